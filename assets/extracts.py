@@ -1,19 +1,17 @@
 """The bank's extracts in Dagster's graph, and the lineage of the SQL that reads them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
 import dagster as dg
 
-from resources.closing.outcome import Outcome
+from assets.orders import Prepared
 from resources.declarations.contracts import Input
 from resources.declarations.module import Module
 from resources.declarations.periods import label
 from resources.folder.layout import Folder
-from resources.intake.extracts.ingredients import recorded_extracts
-from resources.intake.extracts.records import StoredExtract, extracts_of, stored_preparation
-from resources.warehouse.statements import Connection
+from resources.intake.extracts.records import StoredExtract
 
 
 def extract_key(name: str) -> dg.AssetKey:
@@ -48,30 +46,23 @@ def extract_specs(folder: Folder, module: Module) -> Iterator[dg.AssetSpec]:
         )
 
 
-def what_was_prepared(
-    connection: Connection, outcome: Outcome
-) -> tuple[list[dg.AssetMaterialization], dict[str, dict[str, Any]]]:
-    """An event for each extract of a closing, and more metadata for each prepared input."""
-    events: dict[str, dg.AssetMaterialization] = {}
-    metadata = {}
-    for relation, delivery in outcome.deliveries.items():
-        if not recorded_extracts(delivery):
-            continue
-        from resources.intake.extracts.origins import column_origins  # Slow to import.
+def extract_events(inputs: Iterable[Prepared]) -> list[dg.AssetMaterialization]:
+    extracts = {each.name: each for prepared in inputs for each in prepared.extracts}
+    return list(map(_materialization, extracts.values()))
 
-        extracts = extracts_of(connection, delivery.delivery_id)
-        events |= {each.name: _materialization(each) for each in extracts}
-        text = stored_preparation(connection, delivery, extracts).text
-        origins = column_origins(text, {each.name: each.columns for each in extracts})
-        lineage = {
-            column: [dg.TableColumnDep(extract_key(name), own) for name, own in pairs]
-            for column, pairs in origins.items()
-        }
-        metadata[relation] = {
-            "dagster/column_lineage": dg.TableColumnLineage(lineage),
-            **{f"rows of {each.name}": each.row_count for each in extracts},
-        }
-    return list(events.values()), metadata
+
+def prepared_metadata(prepared: Prepared) -> dict[str, Any]:
+    from resources.intake.extracts.origins import column_origins  # Slow to import.
+
+    origins = column_origins(prepared.query, {e.name: e.columns for e in prepared.extracts})
+    lineage = {
+        column: [dg.TableColumnDep(extract_key(name), own) for name, own in pairs]
+        for column, pairs in origins.items()
+    }
+    return {
+        "dagster/column_lineage": dg.TableColumnLineage(lineage),
+        **{f"rows of {each.name}": each.row_count for each in prepared.extracts},
+    }
 
 
 def _materialization(extract: StoredExtract) -> dg.AssetMaterialization:

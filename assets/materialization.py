@@ -6,32 +6,26 @@ A closing is whole or nothing, so its tables cannot be materialised one by one.
 import logging
 import os
 from collections.abc import Iterator
-from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import dagster as dg
 
 from assets.catalogue import open_folder
-from assets.extracts import what_was_prepared
+from assets.extracts import extract_events, prepared_metadata
 from assets.graph import Partitions, asset_key, asset_specs, check_specs, desk_link
-from assets.outputs import note_failure, require_unaltered, write_outputs
+from assets.orders import Closed, Order, Say, alerted, carry_out
 from assets.tags import AUTOMATION, DESK_VARIABLE
 from assets.tags import PREPARED_BY as PREPARED_BY
 from regclose.errors import RegcloseError
-from resources.closing.engine import close
-from resources.closing.outcome import Outcome, read_outcome
+from resources.closing.outcome import Outcome
 from resources.control.identity import login_name
 from resources.declarations.contracts import CheckOutcome
 from resources.declarations.module import Module, query_name
-from resources.declarations.periods import label, parse_period
+from resources.declarations.periods import parse_period
 from resources.declarations.queries import column_lineage, reads_of
-from resources.folder.copies import refresh_analyst_copy
 from resources.folder.layout import Folder
-from resources.folder.locks import exclusive
-from resources.orchestration.webhook import report_failure
-from resources.warehouse.recovery import recover
 from resources.warehouse.run_history import Approval
 from resources.warehouse.tables import stored_columns
 
@@ -43,6 +37,12 @@ Event = dg.MaterializeResult[Any] | dg.AssetCheckResult
 progress = logging.getLogger("regclose.progress")
 
 
+class Closer(Protocol):
+    """The resource `reporting`."""
+
+    def close(self, order: Order, say: Say) -> Closed: ...
+
+
 class ReportingFolder(dg.ConfigurableResource[Any]):
     """The folder that holds regclose.toml. Its settings are read anew for every run."""
 
@@ -50,6 +50,9 @@ class ReportingFolder(dg.ConfigurableResource[Any]):
 
     def open(self) -> Folder:
         return open_folder(Path(self.directory))
+
+    def close(self, order: Order, say: Say) -> Closed:
+        return carry_out(self.open(), order, say)
 
 
 def closing_assets(
@@ -62,78 +65,58 @@ def closing_assets(
         check_specs=check_specs(folder, module, calendar),
         can_subset=True,
     )
-    def closing(context: dg.AssetExecutionContext, reporting: ReportingFolder) -> Iterator[Event]:
-        period, now_open = context.partition_key, folder
+    def closing(
+        context: dg.AssetExecutionContext, reporting: dg.ResourceParam[Closer]
+    ) -> Iterator[Event]:
+        def say(message: str) -> None:
+            context.log.info(message)
+            progress.info(message)
+
+        order = _order(context, module)
         try:
-            now_open = reporting.open()
-            yield from _run(context, now_open, module, parse_period(period))
-        except (RegcloseError, OSError) as error:
-            trouble = report_failure(now_open, module.name, period, context.run.run_id, str(error))
-            message = "\n".join(filter(None, [str(error), trouble]))
-            raise dg.Failure(message, allow_retries=False) from None
+            closed = reporting.close(order, say)
+        except (RegcloseError, OSError) as error:  # The settings can no longer be read.
+            closed = alerted(folder, order, Closed(failure=str(error)))
+        yield from _events(context, folder, module, closed)
+        if closed.failure is not None:
+            raise dg.Failure(closed.failure, allow_retries=False)
 
     # Declaring subsets is the only way to let the checks of an undelivered part go unevaluated.
     return dg.AssetsDefinition(**{**closing.get_attributes_dict(), "can_subset": False})
 
 
-def _run(
-    context: dg.AssetExecutionContext, folder: Folder, module: Module, period: date
+def _order(context: dg.AssetExecutionContext, module: Module) -> Order:
+    tags = context.run.tags
+    nobody_in_particular = AUTOMATION if os.environ.get(DESK_VARIABLE) else login_name()
+    return Order(
+        module.name,
+        parse_period(context.partition_key),
+        context.run.run_id,
+        tags.get(PREPARED_BY) or nobody_in_particular,
+        files_only=FILES_ONLY in tags,
+        refreshes_copy=FROM_COMMAND_LINE not in tags,
+    )
+
+
+def _events(
+    context: dg.AssetExecutionContext, folder: Folder, module: Module, closed: Closed
 ) -> Iterator[Event]:
-    def say(message: str) -> None:
-        context.log.info(message)
-        progress.info(message)
-
-    with exclusive(folder, f"the closing of {module.name} {label(period)}", say):
-        with folder.warehouse.session():
-            closing_id = _standing_closing(context, folder, module, period) or close(
-                folder,
-                module,
-                period,
-                run_id=context.run.run_id,
-                prepared_by=context.run.tags.get(PREPARED_BY) or _nobody_in_particular(),
-                say=say,
-            )
-            with folder.warehouse.read() as connection:
-                outcome = read_outcome(connection, folder, closing_id)
-                extracts, prepared = what_was_prepared(connection, outcome)
-            succeeded = outcome.attempt.state == "computed"
-            files = write_outputs(folder, module, period) if succeeded else {}
-            if not succeeded:
-                note_failure(folder, module, period)
-        # The command line refreshes the copy once, after all its closings.
-        if FROM_COMMAND_LINE not in context.run.tags and (trouble := refresh_analyst_copy(folder)):
-            context.log.warning(trouble)
-
-    for warning in outcome.warnings:
+    if (outcome := closed.outcome) is None:
+        return
+    for warning in filter(None, [closed.copy_trouble, *outcome.warnings]):
         context.log.warning(warning)
-    if succeeded:
-        for event in extracts:
+    if closed.failure is None:
+        for event in extract_events(closed.prepared.values()):
             context.log_event(event)
         for relation in _in_graph_order(module):
-            metadata = _metadata(folder, module, outcome, relation) | prepared.get(relation, {})
+            metadata = _metadata(folder, module, outcome, relation)
+            if relation in closed.prepared:
+                metadata |= prepared_metadata(closed.prepared[relation])
             yield dg.MaterializeResult(asset_key=asset_key(relation), metadata=metadata)
         for key in sorted(key for key in context.selected_asset_keys if key.path[0] == "outputs"):
-            paths = {e.name: dg.MetadataValue.path(e) for e in files.get(key.path[-1], [])}
+            paths = {e.name: dg.MetadataValue.path(e) for e in closed.files.get(key.path[-1], [])}
             yield dg.MaterializeResult(asset_key=key, metadata=paths or {"skipped": SKIPPED})
     yield from map(_check_result, outcome.checks)
-    if not succeeded:
-        raise RegcloseError(outcome.attempt.message)
-
-
-def _nobody_in_particular() -> str:
-    return AUTOMATION if os.environ.get(DESK_VARIABLE) else login_name()
-
-
-def _standing_closing(
-    context: dg.AssetExecutionContext, folder: Folder, module: Module, period: date
-) -> int | None:
-    """For a run that is only to write its files."""
-    if FILES_ONLY not in context.run.tags:
-        return None
-    with folder.warehouse.write() as connection:
-        standing = recover(connection).computed[module.name, period]
-    require_unaltered(folder, module, period)
-    return standing.closing_id
 
 
 def approval_in_words(approval: Approval | None) -> str:

@@ -1,6 +1,7 @@
 """Brings `outputs/<period>/` in line with the warehouse. The caller holds the folder's lock."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 
@@ -29,18 +30,35 @@ def write_outputs(folder: Folder, module: Module, period: date) -> dict[str, lis
     """Returns the files of each output asset."""
     from assets.pack.writing import write_files
 
-    try:
-        with folder.warehouse.session():
-            if approval := history_of(folder.warehouse).approved.get((module.name, period)):
-                require_unaltered(folder, module, period)
+    with _explaining_errors(module, period), folder.warehouse.session():
+        ledger = history_of(folder.warehouse)
+        if approval := ledger.approved.get((module.name, period)):
+            require_unaltered(folder, module, period)
+        if ledger.versions(module.name, period):
             _write_approved(folder, module, period)
-            if has_pack(folder, module):
-                files = write_files(folder, period, [module])
-                paths = (folder.outputs(period) / name for name in PACK)
-                return files | {CLOSING_PACK: [path for path in paths if path.exists()]}
-            if approval and needs_sealing(folder, approval):
-                _seal_with_the_others(folder, approval)
-            return write_exports(folder, module, period)
+        if has_pack(folder, module):
+            files = write_files(folder, period, [module], ledger)
+            paths = (folder.outputs(period) / name for name in PACK)
+            return files | {CLOSING_PACK: [path for path in paths if path.exists()]}
+        if approval and needs_sealing(folder, approval):
+            _seal_with_the_others(folder, approval)
+        return write_exports(folder, module, period, ledger)
+
+
+def write_own_files(folder: Folder, module: Module, period: date) -> dict[str, list[Path]]:
+    """For a closing whose pack is to follow. The old pack leaves: it must not stand beside them."""
+    if not has_pack(folder, module):
+        return write_outputs(folder, module, period)
+    with _explaining_errors(module, period), folder.warehouse.session():
+        _write_approved(folder, module, period)
+        files = write_exports(folder, module, period, outdated=[f"{module.name}-tables", *PACK])
+    return files | {CLOSING_PACK: [folder.outputs(period)]}
+
+
+@contextmanager
+def _explaining_errors(module: Module, period: date) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise RegcloseError(
             f"The figures are stored, but outputs/{label(period)} could not be written: {error}. "

@@ -57,6 +57,7 @@ MOVED = {
     "pipelines.cli:verify": "pipelines.cli.signing:verify",
     "pipelines.commands": "pipelines.cli.commands",
     "pipelines.commands.control:verify": "pipelines.cli.commands.verify:verify",
+    "pipelines.commands.run:SILENT": "pipelines.definitions.runs:SILENT",
     "pipelines.examples": "pipelines.sample_data.published",
     "pipelines.files": "pipelines.sample_data.files",
     "pipelines.instance": "pipelines.definitions.instance",

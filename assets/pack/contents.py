@@ -128,9 +128,13 @@ def module_language(language: Language, module: Module) -> Language:
 
 
 def gather(
-    connection: Connection, folder: Folder, period: date, only: Module | None = None
+    connection: Connection,
+    folder: Folder,
+    period: date,
+    only: Module | None = None,
+    ledger: RunHistory | None = None,
 ) -> Pack:
-    overview = Overview(folder, read_history(connection))
+    overview = Overview(folder, ledger or read_history(connection))
     language = pack_language(folder.settings.general.language)
     chapters = [
         _chapter(connection, overview, module, period, module_language(language, module))
@@ -189,7 +193,10 @@ def _chapter(
     ):
         return Chapter(module, language, altered(faults, language))
 
-    outcome, report = read_outcome(connection, folder, attempt.closing_id), report_of(module)
+    outcome, report = (
+        read_outcome(connection, folder, attempt.closing_id, ledger),
+        report_of(module),
+    )
     settings = stored_settings(module, attempt)
     reader = Reader(
         connection,

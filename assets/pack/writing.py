@@ -18,11 +18,11 @@ from resources.declarations.module import Module
 from resources.folder.durable import UNFINISHED, aside, files_in, swap_in
 from resources.folder.layout import Folder
 from resources.rendering.page import render
-from resources.warehouse.run_history import Approval, read_history
+from resources.warehouse.run_history import Approval, RunHistory, read_history
 
 
 def write_files(
-    folder: Folder, period: date, also: Collection[Module] = ()
+    folder: Folder, period: date, also: Collection[Module] = (), ledger: RunHistory | None = None
 ) -> dict[str, list[Path]]:
     """The pack, with the files of `also` and of any module that lacks its own: whole or nothing.
 
@@ -34,7 +34,8 @@ def write_files(
         # Beside its target, so that a rename never crosses file systems.
         with aside(outputs / UNFINISHED) as draft:
             with folder.warehouse.read() as connection:
-                pack, ledger = gather(connection, folder, period), read_history(connection)
+                ledger = ledger or read_history(connection)
+                pack = gather(connection, folder, period, ledger=ledger)
                 shown = [chapter for chapter in pack.chapters if chapter.outcome]
                 approvals = (ledger.approved.get((each.module.name, period)) for each in shown)
                 unsealed = {e.module: e for e in approvals if e and needs_sealing(folder, e)}
@@ -43,7 +44,7 @@ def write_files(
                     module = chapter.module
                     is_due = module in also or module.name in unsealed
                     if is_due or not has_its_files(folder, ledger, module, period):
-                        written |= draft_exports(folder, module, period, draft)
+                        written |= draft_exports(folder, module, period, draft, ledger)
                         write_large_tables(draft, chapter)
                         names += [module.name] * bool(module.exports) + [directory_of(chapter)]
                 write_into(draft, pack)

@@ -7,7 +7,7 @@ from datetime import date
 import dagster as dg
 
 from assets.graph import module_partitions, source_specs
-from assets.materialization import ReportingFolder, closing_assets
+from assets.materialization import Closer, ReportingFolder, closing_assets
 from resources.declarations.module import Module
 from resources.folder.layout import Folder
 
@@ -21,7 +21,7 @@ def job_name(module: Module) -> str:
 
 
 def closing_definitions(
-    folder: Folder, planned: Collection[tuple[Module, date]] = ()
+    folder: Folder, planned: Collection[tuple[Module, date]] = (), closer: Closer | None = None
 ) -> dg.Definitions:
     """The calendars take in the `planned` closings, so that one without files can say so."""
     calendars = {
@@ -38,6 +38,6 @@ def closing_definitions(
             dg.define_asset_job(job_name(module), [assets], description=module.title)
             for module, assets in closings.items()
         ],
-        resources={"reporting": ReportingFolder(directory=str(folder.path))},
+        resources={"reporting": closer or ReportingFolder(directory=str(folder.path))},
         executor=dg.in_process_executor,
     )

@@ -61,7 +61,8 @@ class Builder:
             rows_digest,
         )
         append(connection, "ops.results", asdict(result))
-        archive.make_current(connection, result)
+        if ledger.result(relation, period):
+            archive.make_current(connection, result)
         ledger.current.setdefault(relation, {})[period] = result
         self.built.add(relation)
 

@@ -36,10 +36,12 @@ from resources.warehouse.run_history import (
     Attempt,
     Delivery,
     append,
+    append_all,
     now,
     results_of,
 )
-from resources.warehouse.statements import Connection, columns_by_table, transaction
+from resources.warehouse.statements import Connection, columns_of, transaction
+from resources.warehouse.tables import archive_name
 from resources.warehouse.widening import create_or_widen
 
 
@@ -106,9 +108,10 @@ def create_tables(connection: Connection, folder: Folder, module: Module) -> Non
     """Those of the module and of the modules that it reads, so that an absent one reads empty."""
     modules = (*map(folder.module, module.uses), module)
     # The views are made again, as no digest would show that one has been edited.
-    existing = columns_by_table(connection)
-    tables = {name: each for name, each in existing.items() if not name.startswith("staged.")}
-    create_or_widen(connection, modules, tables)
+    results = [table.name for each in modules for table in each.tables]
+    raw = [contract.raw for each in modules for contract in each.inputs]
+    existing = columns_of(connection, [*raw, *results, *map(archive_name, results)])
+    create_or_widen(connection, modules, existing)
 
 
 def _take_inputs(builder: Builder, arrivals: Arrivals) -> None:
@@ -221,15 +224,13 @@ def _finish(
     notes = [("warning", message) for message in dict.fromkeys(closing.warnings)]
     if failure is None:
         notes += _what_was_left_out(builder)
+    checks = [own_id | each.as_stored(closing.folder.path) for each in builder.checks]
     try:
         with closing.folder.warehouse.write() as connection, transaction(connection):
-            for check in builder.checks:
-                details = check.details and check.details.relative_to(closing.folder.path)
-                row = asdict(replace(check, details=None))
-                row["details"] = details.as_posix() if details else None
-                append(connection, "ops.checks", own_id | row)
-            for kind, message in notes:
-                append(connection, "ops.notes", own_id | {"kind": kind, "message": message})
+            append_all(connection, "ops.checks", checks)
+            append_all(
+                connection, "ops.notes", [own_id | {"kind": k, "message": e} for k, e in notes]
+            )
             if failure is None:
                 conclude(connection, attempt, "computed", None)
             else:

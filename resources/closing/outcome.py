@@ -13,6 +13,7 @@ from resources.warehouse.run_history import (
     Attempt,
     Delivery,
     Result,
+    RunHistory,
     read_history,
     results_of,
 )
@@ -53,8 +54,10 @@ class Outcome:
         return [*(e.message for e in self.checks if not e.passed and not e.blocking), *self.notes]
 
 
-def read_outcome(connection: Connection, folder: Folder, closing_id: int) -> Outcome:
-    ledger = read_history(connection)
+def read_outcome(
+    connection: Connection, folder: Folder, closing_id: int, ledger: RunHistory | None = None
+) -> Outcome:
+    ledger = ledger or read_history(connection)
     attempt = ledger.attempt(closing_id)
     results = {each.relation: each for each in results_of(connection, closing_id)}
     checks = records(
@@ -71,10 +74,7 @@ def read_outcome(connection: Connection, folder: Folder, closing_id: int) -> Out
         approval if approval and approval.closing_id == closing_id else None,
         results,
         {name: ledger.deliveries[e.delivery_id] for name, e in results.items() if e.delivery_id},
-        [
-            CheckOutcome(**row | {"details": row["details"] and folder.path / row["details"]})
-            for row in checks
-        ],
+        [CheckOutcome.from_stored(row, folder.path) for row in checks],
         [message for kind, message in notes if kind == "skipped"],
         [message for kind, message in notes if kind == "warning"],
         [

@@ -1,7 +1,7 @@
 """One contract a table. DDL, parsing, expectations, templates and the reference derive from it."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, asdict, dataclass
 from enum import Enum
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -243,3 +243,13 @@ class CheckOutcome:
     @property
     def stops(self) -> bool:
         return self.blocking and not self.passed
+
+    def as_stored(self, root: Path) -> dict[str, Any]:
+        """With its file's place in the reporting folder, which may be moved."""
+        return asdict(self) | {
+            "details": self.details and self.details.relative_to(root).as_posix()
+        }
+
+    @classmethod
+    def from_stored(cls, row: dict[str, Any], root: Path) -> "CheckOutcome":
+        return cls(**row | {"details": row["details"] and root / row["details"]})

@@ -61,7 +61,8 @@ class Folder:
     def warehouse(self) -> Warehouse:
         path, settings = self.path / "warehouse.duckdb", self.settings.general.warehouse
         stand_in = self.state / path.name if path.exists() and not self.is_writable else None
-        return Warehouse(path, settings, tuple(self.modules.values()), stand_in)
+        modules = tuple(self.modules.values())
+        return Warehouse(path, settings, modules, stand_in, self.path / STATE / "waiting")
 
     @property
     def modules(self) -> dict[str, Module]:

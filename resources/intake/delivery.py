@@ -23,7 +23,7 @@ from resources.intake.scope import Scope, scope_of
 from resources.intake.supply import Files, Supply
 from resources.warehouse.input_tables import prepare
 from resources.warehouse.integrity import is_as_loaded
-from resources.warehouse.statements import Connection, columns_by_table, transaction
+from resources.warehouse.statements import Connection, columns_of, transaction
 
 __all__ = ["CHECKS", "Receipt", "prepare", "take", "take_delivery"]
 
@@ -89,7 +89,8 @@ def take(folder: Folder, scope: Scope, supply: Supply, file_period: date, period
                 delivery_id, verdict = _judge_again(connection, scope, found)
                 if verdict is None:
                     # Load: whatever its format, it becomes typed rows of raw.<input>, or faults.
-                    prepare(connection, contract, columns_by_table(connection))
+                    existing = columns_of(connection, [contract.raw, contract.relation])
+                    prepare(connection, contract, existing)
                     remarks = supply.load(connection, scope, delivery_id)
                     register.record_delivery(connection, scope, delivery_id, supply.sha256, remarks)
 

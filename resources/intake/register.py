@@ -1,7 +1,7 @@
 """The register of deliveries: `ops.deliveries`, their faulty rows, and validations that passed."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
 
@@ -102,10 +102,7 @@ def record_faults(connection: Connection, scope: Scope, delivery_id: int, tally:
 
 
 def remember(connection: Connection, receipt: Receipt, fingerprint: str, root: Path) -> None:
-    checks = [
-        asdict(each) | {"details": each.details and each.details.relative_to(root).as_posix()}
-        for each in receipt.checks
-    ]
+    checks = [each.as_stored(root) for each in receipt.checks]
     connection.execute(
         "insert into ops.validations values (?, ?, ?)",
         [receipt.delivery_id, fingerprint, json.dumps([receipt.row_count, checks])],
@@ -120,8 +117,6 @@ def recall(
     if not (stored := scalar(connection, query, [delivery_id, fingerprint])):
         return None
     row_count, rows = json.loads(stored)
-    checks = tuple(
-        CheckOutcome(**row | {"details": row["details"] and root / row["details"]}) for row in rows
-    )
+    checks = tuple(CheckOutcome.from_stored(row, root) for row in rows)
     files_remain = all(check.details.exists() for check in checks if check.details)
     return Receipt(delivery_id, row_count, checks) if files_remain else None

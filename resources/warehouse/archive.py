@@ -13,7 +13,7 @@ from resources.warehouse.run_history import Result, results_of
 from resources.warehouse.statements import (
     Connection,
     column_list,
-    columns_by_table,
+    columns_of,
     ensure_table,
     run_file,
 )
@@ -42,7 +42,8 @@ def archived_rows(result: Result) -> str:
 
 def keep(connection: Connection, folder: Catalogue, results: Iterable[Result]) -> None:
     """Copies current results. An input needs no copy: `raw` is append-only."""
-    existing = columns_by_table(connection)
+    results = list(results)
+    existing = columns_of(connection, [archive_name(each.relation) for each in results])
     for result in results:
         table = folder.contracts.get(result.relation)
         if isinstance(table, Table):
@@ -93,7 +94,7 @@ def approved_copies(connection: Connection, closing_id: int) -> list[Result]:
 
 def prune(connection: Connection, module: Module, period: date) -> None:
     """Drops the period's copies that no approval, past or present, relies on."""
-    existing = columns_by_table(connection)
+    existing = columns_of(connection, [archive_name(table.name) for table in module.tables])
     archived = [table.name for table in module.tables if archive_name(table.name) in existing]
     if not archived:
         return

@@ -4,7 +4,7 @@ import re
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -30,6 +30,7 @@ DAMAGED = re.compile(
 )
 # A later DuckDB would otherwise write files that the analysts' clients cannot open.
 STORAGE_VERSION = "v2.0.0"
+RETRY_SECONDS, LONGEST_HOLD = 0.05, 20
 
 
 class WarehouseError(RegcloseError):
@@ -48,6 +49,8 @@ class Warehouse:
     """Opening it gives their tables the columns that their contracts have gained."""
     stand_in: Path | None = None
     """For a read-only folder: where a copy goes if the file must be upgraded to be read."""
+    waiting_mark: Path | None = None
+    """The file by which a process that waits its turn asks a long run to make way."""
     _sessions: list[IdleConnection] = field(default_factory=list, init=False, compare=False)
 
     @contextmanager
@@ -55,21 +58,45 @@ class Warehouse:
         """Within it, reads and writes that follow one another share a connection."""
         if not self.path.exists():
             self._create()
-        shared = IdleConnection(self._open_for_writing)
-        self._sessions.append(shared)
+        with self.kept_open():
+            yield
+
+    @contextmanager
+    def kept_open(self) -> Iterator[None]:
+        """Within it, sessions share a connection too. Call `make_way` between them."""
+        self._sessions.append(
+            self._sessions[-1] if self._sessions else IdleConnection(self._open_for_writing)
+        )
         try:
             yield
         finally:
-            self._sessions.pop().release()
+            shared = self._sessions.pop()
+            if not self._sessions:
+                shared.release()
+
+    def ask_for_a_turn(self) -> None:
+        if self.waiting_mark:
+            with suppress(OSError):
+                self.waiting_mark.touch()
+
+    def make_way(self) -> None:
+        """Frees the file for a process that has asked; and now and then for one that cannot."""
+        is_asked = self.waiting_mark is not None and self.waiting_mark.exists()
+        if self._sessions and (is_asked or self._sessions[-1].seconds_open > LONGEST_HOLD):
+            self._sessions[-1].release()
+            if self.waiting_mark:
+                with suppress(OSError):
+                    self.waiting_mark.unlink()
+            time.sleep(3 * RETRY_SECONDS)
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """Outside a session, it can change neither the warehouse nor any other file."""
+        self._require_file()
         if self._sessions:
             with self.write() as connection:
                 yield connection
             return
-        self._require_file()
         with self._explaining_errors(), self._open(read_only=True) as connection:
             if self._version(connection) == FORMAT_VERSION and self._is_widened(connection):
                 connection.execute("set enable_progress_bar = false")
@@ -105,10 +132,8 @@ class Warehouse:
         """A connection for writing; changes go inside `transaction`."""
         with ExitStack() as stack:
             stack.enter_context(self._explaining_errors())
-            if not self._sessions:
-                stack.enter_context(self.session())
+            stack.enter_context(self.session())
             connection = stack.enter_context(self._sessions[-1].cursor())
-            connection.execute("set enable_progress_bar = false")
             with interruptible(connection):
                 yield connection
 
@@ -222,4 +247,5 @@ class Warehouse:
                         f"still after {self.settings.wait_seconds:g} s. Close it there and try "
                         "again; to browse the figures, open warehouse-copy.duckdb instead."
                     ) from None
-                time.sleep(0.1)
+                self.ask_for_a_turn()
+                time.sleep(RETRY_SECONDS)

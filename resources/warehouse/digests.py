@@ -9,6 +9,7 @@ column added later leaves old digests as they are. It finds an edit; it does not
 import hashlib
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -24,15 +25,22 @@ FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 
 
 def rows_digest(connection: Connection, query: str) -> str:
-    count = 0
+    batches = iter(connection.sql(query).to_arrow_reader(BATCH_ROWS))
+    # Most tables are one batch, which is not worth a thread.
+    first = [(len(batch), _sum_of_rows(batch)) for batch in islice(batches, 1)]
+    count, total = first[0] if first else (0, 0)
     sums: list[Future[int]] = []
     with ThreadPoolExecutor(2) as pool:
-        for batch in connection.sql(query).to_arrow_reader(BATCH_ROWS):
+        for batch in batches:
             count += len(batch)
             sums.append(pool.submit(_sum_of_rows, batch))
             if len(sums) > BATCHES_AHEAD:
                 sums[-BATCHES_AHEAD].result()
-    return f"{count}:{sum(each.result() for each in sums) % 2**64:016x}"
+    return written(count, total + sum(each.result() for each in sums))
+
+
+def written(count: int, total: int) -> str:
+    return f"{count}:{total % 2**64:016x}"
 
 
 def _sum_of_rows(batch: pa.RecordBatch) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 
 from resources.declarations.contracts import INTEGER, TEXT, Column, Input
-from resources.warehouse.statements import Connection, columns_by_table, ensure_table, quoted
+from resources.warehouse.statements import Connection, columns_of, ensure_table, quoted
 
 PROVENANCE = (
     Column("delivery_id", INTEGER, "The delivery in ops.deliveries that brought the row."),
@@ -42,7 +42,7 @@ def create_or_widen_extract(
     connection: Connection, extract: Input, identifiers: Collection[str] = ()
 ) -> None:
     """Creates an extract's table, or adds the columns that another of its files has brought."""
-    columns, existing = (*PROVENANCE, *extract.columns), columns_by_table(connection)
+    columns, existing = (*PROVENANCE, *extract.columns), columns_of(connection, [extract.raw])
     if extract.raw in existing:
         ensure_table(connection, extract.raw, columns, existing)
     else:

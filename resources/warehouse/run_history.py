@@ -1,7 +1,7 @@
 """The `ops` tables as Python values: what was closed, from what, and who approved it."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from functools import cached_property
@@ -10,7 +10,7 @@ from typing import Any, Literal
 from resources.declarations.periods import label
 from resources.declarations.queries import Read
 from resources.warehouse.database import Warehouse
-from resources.warehouse.statements import Connection, column_list, records, run_file
+from resources.warehouse.statements import Connection, column_list, marks, records, run_file
 
 INTERRUPTED = "The closing was interrupted before it finished."
 
@@ -180,10 +180,15 @@ def results_of(connection: Connection, closing_id: int) -> list[Result]:
 
 
 def append(connection: Connection, table: str, row: Mapping[str, Any]) -> None:
-    marks = ", ".join("?" * len(row))
-    connection.execute(
-        f"insert into {table} ({column_list(row)}) values ({marks})", list(row.values())
-    )
+    append_all(connection, table, [row])
+
+
+def append_all(connection: Connection, table: str, rows: Sequence[Mapping[str, Any]]) -> None:
+    if rows:
+        names = list(rows[0])
+        tuples = ", ".join([f"({marks(len(names))})"] * len(rows))
+        values = [row[name] for row in rows for name in names]
+        connection.execute(f"insert into {table} ({column_list(names)}) values {tuples}", values)
 
 
 def now() -> datetime:

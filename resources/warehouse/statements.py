@@ -1,6 +1,6 @@
 """Running SQL on an open connection, and reading what comes back."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -60,6 +60,25 @@ def column_list(names: Iterable[str]) -> str:
 def columns_by_table(connection: Connection) -> dict[str, list[str]]:
     """The columns of every table and view."""
     return dict(run_file(connection, "ops/columns").fetchall())
+
+
+def columns_of(connection: Connection, relations: Collection[str]) -> dict[str, list[str]]:
+    """Of those among them that exist. DuckDB is spared the others only by a list of constants."""
+    if not relations:
+        return {}
+    schemas, names = map(set, zip(*(each.split(".") for each in relations), strict=True))
+    found = connection.execute(
+        "select schema_name || '.' || table_name, list(column_name order by column_index) "
+        "from duckdb_columns() where database_name = current_database() "
+        f"and schema_name in ({marks(len(schemas))}) and table_name in ({marks(len(names))}) "
+        "group by all",
+        [*schemas, *names],
+    )
+    return {relation: columns for relation, columns in found.fetchall() if relation in relations}
+
+
+def marks(count: int) -> str:
+    return ", ".join("?" * count)
 
 
 def ensure_table(

@@ -1,20 +1,15 @@
 """How a long run shows where it is: one bar on a terminal, and plain lines elsewhere."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from assets.materialization import progress as closing_log
 from pipelines.cli.commands.terminal import console, printable, say, warn
 
 
-class Bar(logging.Handler):
-    """It also hears what the closing is doing."""
-
+class Bar:
     def __init__(self, total: int) -> None:
-        super().__init__()
         screen = console()
         self._is_drawn = screen.is_terminal and not screen.is_dumb_terminal
         text = TextColumn("{task.description}", markup=False)
@@ -41,8 +36,8 @@ class Bar(logging.Handler):
         if self._is_drawn:
             say(self._closing)
 
-    def emit(self, record: logging.LogRecord) -> None:
-        message = record.getMessage()
+    def hear(self, message: str) -> None:
+        """What the closing is doing."""
         self.view.update(self._task, description=f"{self._closing}: {printable(message)}"[:60])
         if message.startswith("Waiting"):
             warn(message)
@@ -51,13 +46,8 @@ class Bar(logging.Handler):
 @contextmanager
 def progress_bar(total: int) -> Iterator[Bar]:
     bar = Bar(total)
-    closing_log.handlers, closing_log.propagate = [bar], False
-    closing_log.setLevel(logging.INFO)
-    try:
-        if bar.view.disable:
+    if bar.view.disable:
+        yield bar
+    else:
+        with bar.view:
             yield bar
-        else:
-            with bar.view:
-                yield bar
-    finally:
-        closing_log.handlers = []

@@ -60,6 +60,10 @@ class Dialect(duckdb_engine.Dialect):  # type: ignore[misc]
         described = connection.exec_driver_sql(f"describe {VIEW}").fetchall()
         return [{"name": name, "type": SQL_TYPES[kind]} for name, kind, *_ in described]
 
+    def get_pk_constraint(self, *_: Any, **__: Any) -> dict[str, Any]:
+        """A view has none, and asking PostgreSQL's catalogue takes longer than the suite."""
+        return {"constrained_columns": [], "name": None}
+
     def do_begin(self, connection: Any) -> None:
         """The connection is borrowed, and is left as it was found."""
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from assets.mir.frames import whole
+from assets.mir.indicators import CELLS
 from assets.mir.inputs import BANK, CONTRACT, NEW_BUSINESS, SOURCE_LINE
 from assets.mir.schedules import (
     APRC_FORMULA,
@@ -130,9 +131,13 @@ def _as_loans(loans: pd.DataFrame) -> Loans:
     return Loans(**{e.name: loans[e.name].to_numpy() for e in fields(Loans) if e.name in loans})
 
 
-@computed(APRC, LOANS_WITHOUT_APRC, reads=reads_of("mir/aprc_loans"), needs_any=[NEW_BUSINESS])
+@computed(
+    APRC, LOANS_WITHOUT_APRC, reads=[*reads_of("mir/aprc_loans"), CELLS], needs_any=[NEW_BUSINESS]
+)
 def solved_loans(closing: Closing[MirSettings]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Streams the loans through the solver and keeps only totals, whatever their number."""
+    if not closing.rows_named(CELLS, "own_aprc=true", most=1):
+        return pd.DataFrame(), pd.DataFrame()
     scheduled = closing.read(SCHEDULED_LOANS).set_index("source_line").aprc_pct
     totals, unsolved = [], []
     for loans in closing.batches("mir/aprc_loans"):

@@ -91,8 +91,7 @@ def take(folder: Folder, scope: Scope, supply: Supply, file_period: date, period
                     # Load: whatever its format, it becomes typed rows of raw.<input>, or faults.
                     existing = columns_of(connection, [contract.raw, contract.relation])
                     prepare(connection, contract, existing)
-                    remarks = supply.load(connection, scope, delivery_id)
-                    register.record_delivery(connection, scope, delivery_id, supply.sha256, remarks)
+                    register.load_delivery(connection, scope, delivery_id, supply)
 
                     # Check: first each row, then the rows that are kept, together.
                     find_faults(connection, scope, delivery_id, found.target_rows)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -27,6 +28,7 @@ from resources.intake.parsing.signs import with_sign_columns
 from resources.intake.scope import Scope
 from resources.intake.streams import mapped_ahead, row_groups, streamed
 from resources.settings.inputs import InputSettings
+from resources.warehouse.digests import Digest
 from resources.warehouse.input_tables import create_or_widen_extract
 from resources.warehouse.statements import Connection, column_list, run_file
 
@@ -93,9 +95,16 @@ def load(connection: Connection, scope: Scope, file: Path, delivery_id: int) -> 
 
 
 def parse_rows(
-    connection: Connection, scope: Scope, sources: Iterable[Source], delivery_id: int
+    connection: Connection,
+    scope: Scope,
+    sources: Iterable[Source],
+    delivery_id: int,
+    digest: Digest | None = None,
 ) -> list[str]:
-    """Appends the sources' rows and their unreadable cells, and returns the reader's remarks."""
+    """Appends the sources' rows and their unreadable cells, and returns the reader's remarks.
+
+    The rows are added to `digest` on their way, which saves reading them back.
+    """
     remarks: list[str] = []
     columns: dict[str, set[str]] = {}
     for part, source in enumerate(sources):
@@ -105,9 +114,11 @@ def parse_rows(
                 connection, scope.contract, () if part else _identifiers(source, scope)
             )
         try:
-            found = _parse(connection, scope, source, delivery_id, part * places.PART_LINES)
+            found, own = _parse(connection, scope, source, delivery_id, part * places.PART_LINES)
         except DataError as error:
             raise _within(source.name, error) from None
+        if digest:
+            digest.add(own)
         remarks += [f"{source.name}: {each}" if source.name else each for each in found]
         places.record_part(connection, delivery_id, part, source.name, source.notes)
         columns[source.name] = set(source.headers)
@@ -151,7 +162,7 @@ def _with_columns_of(source: Source, scope: Scope) -> Scope:
 
 def _parse(
     connection: Connection, scope: Scope, source: Source, delivery_id: int, offset: int
-) -> list[str]:
+) -> tuple[list[str], Digest]:
     """The first rows propose the conventions. A later cell that speaks against them has the whole
     source surveyed and, if that changes them, read again: the result is that of deciding first.
     """
@@ -162,23 +173,23 @@ def _parse(
     proposed = decide(first_rows, source, as_written, is_whole_file=False)
     mine = f"delivery_id = {delivery_id:d} and source_line > {offset:d}"
 
-    def append(conventions: Mapping[str, Convention]) -> tuple[BlockReader, list[Watch]]:
+    def append(conventions: Mapping[str, Convention]) -> tuple[BlockReader, list[Watch], Digest]:
         reader = BlockReader(scope.contract, scope.settings, source, conventions)
         watches: list[Watch] = [
             UnreadWatch(as_written, source),
             MixtureWatch(scope, reader.present),
             TotalsWatch(connection, scope, source, f"from {scope.raw} where {mine}", offset),
         ]
-        _append(connection, scope, source, reader, watches, delivery_id, offset)
-        return reader, watches
+        digest = _append(connection, scope, source, reader, watches, delivery_id, offset)
+        return reader, watches, digest
 
-    reader, watches = append(proposed)
+    reader, watches, digest = append(proposed)
     if reader.has_convention_faults:
         settled = decide(source.blocks(), source, as_written, is_whole_file=True)
         if settled != proposed:
             for table in (scope.raw, "ops.faulty_rows"):
                 connection.execute(f"delete from {table} where {mine}")
-            _, watches = append(settled)
+            _, watches, digest = append(settled)
 
     findings = [finding for watch in watches for finding in watch.findings()]
     if faults := [each for each in findings if isinstance(each, Fault)]:
@@ -191,7 +202,7 @@ def _parse(
             [[each.line + offset for each in faults if each.column is None]],
         )
         _record_faults(connection, [batch], delivery_id)
-    return [*source.remarks, *(each for each in findings if isinstance(each, str))]
+    return [*source.remarks, *(each for each in findings if isinstance(each, str))], digest
 
 
 def _append(
@@ -202,20 +213,26 @@ def _append(
     watches: Sequence[Watch],
     delivery_id: int,
     offset: int,
-) -> None:
+) -> Digest:
     constants = {"delivery_id": delivery_id} | reader.constants
     schema = pa.schema({LINE: pa.int64()} | {e: own.type for e, own in reader.present.items()})
+    digest = Digest()
+
+    def parse(block: pa.RecordBatch) -> tuple[Any, ...]:
+        _, read, found = reader.read(block)
+        lines = pc.add(block[LINE], offset) if offset else block[LINE]
+        return block, read, found, lines, reader.digest(lines, read)
 
     with tempfile.TemporaryFile(dir=scope.scratch) as spool:
         faults = pa.ipc.new_stream(spool, FAULTS)
 
         def typed_blocks() -> Iterator[pa.RecordBatch]:
-            for block, read, found in mapped_ahead(reader.read, source.blocks()):
+            for block, read, found, lines, own in mapped_ahead(parse, source.blocks()):
+                digest.add(own)
                 for watch in watches:
                     watch.see(block, read)
                 for batch in found:
                     faults.write_batch(batch.set_column(0, LINE, pc.add(batch[LINE], offset)))
-                lines = pc.add(block[LINE], offset) if offset else block[LINE]
                 yield pa.record_batch([lines, *(e.values for e in read.values())], schema=schema)
 
         with streamed(connection, "typed_rows", schema, row_groups(typed_blocks())):
@@ -228,6 +245,7 @@ def _append(
             faults.close()
             spool.seek(0)
             _record_faults(connection, pa.ipc.open_stream(spool), delivery_id)
+    return digest
 
 
 def _record_faults(

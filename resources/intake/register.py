@@ -9,7 +9,8 @@ from resources.declarations.contracts import CheckOutcome
 from resources.declarations.sections import digest
 from resources.intake.checks.verdict import Tally
 from resources.intake.scope import Scope
-from resources.warehouse.integrity import delivered_digest, faults_digest
+from resources.intake.supply import Supply
+from resources.warehouse.integrity import faults_digest
 from resources.warehouse.statements import Connection, records, run_file, scalar
 
 
@@ -54,9 +55,11 @@ def next_delivery_id(connection: Connection) -> int:
     return int(scalar(connection, "select coalesce(max(delivery_id), 0) + 1 from ops.deliveries"))
 
 
-def record_delivery(
-    connection: Connection, scope: Scope, delivery_id: int, sha256: str, remarks: list[str]
-) -> None:
+def load_delivery(connection: Connection, scope: Scope, delivery_id: int, supply: Supply) -> None:
+    from resources.warehouse.digests import Digest  # Only what writes or checks needs Arrow.
+
+    rows = Digest()
+    remarks = supply.load(connection, scope, delivery_id, rows)
     run_file(
         connection,
         "intake/record_delivery",
@@ -64,8 +67,8 @@ def record_delivery(
         file=scope.file_name,
         loaded_at=datetime.now(UTC).replace(tzinfo=None),
         remarks=remarks,
-        rows_digest=delivered_digest(connection, scope.contract.registered_as, delivery_id),
-        **identity(scope, sha256),
+        rows_digest=str(rows),
+        **identity(scope, supply.sha256),
     )
 
 

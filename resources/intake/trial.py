@@ -140,9 +140,8 @@ def _load(connection: Connection, scope: Scope, source: Path | Supply) -> tuple[
     with transaction(connection):
         prepare(connection, scope.contract, {})
         delivery_id = register.next_delivery_id(connection)
-        remarks = source.load(connection, scope, delivery_id)
-        register.record_delivery(connection, scope, delivery_id, "", remarks)
-    return delivery_id, remarks
+        register.load_delivery(connection, scope, delivery_id, source)
+    return delivery_id, register.remarks_on(connection, delivery_id)
 
 
 def _targets(

@@ -7,9 +7,10 @@ column added later leaves old digests as they are. It finds an edit; it does not
 """
 
 import hashlib
+from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import cache
-from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -24,34 +25,52 @@ BATCHES_AHEAD = 4
 FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 
 
+@dataclass
+class Digest:
+    """Of the rows added so far."""
+
+    count: int = 0
+    total: int = 0
+
+    def add(self, other: "Digest") -> None:
+        self.count += other.count
+        self.total += other.total
+
+    def __str__(self) -> str:
+        return f"{self.count}:{self.total % 2**64:016x}"
+
+
 def rows_digest(connection: Connection, query: str) -> str:
     batches = iter(connection.sql(query).to_arrow_reader(BATCH_ROWS))
     # Most tables are one batch, which is not worth a thread.
-    first = [(len(batch), _sum_of_rows(batch)) for batch in islice(batches, 1)]
-    count, total = first[0] if first else (0, 0)
-    sums: list[Future[int]] = []
+    digest = next(map(_batch_digest, batches), Digest())
+    parts: list[Future[Digest]] = []
     with ThreadPoolExecutor(2) as pool:
         for batch in batches:
-            count += len(batch)
-            sums.append(pool.submit(_sum_of_rows, batch))
-            if len(sums) > BATCHES_AHEAD:
-                sums[-BATCHES_AHEAD].result()
-    return written(count, total + sum(each.result() for each in sums))
+            parts.append(pool.submit(_batch_digest, batch))
+            if len(parts) > BATCHES_AHEAD:
+                parts[-BATCHES_AHEAD].result()
+    for part in parts:
+        digest.add(part.result())
+    return str(digest)
 
 
-def written(count: int, total: int) -> str:
-    return f"{count}:{total % 2**64:016x}"
+def _batch_digest(batch: pa.RecordBatch) -> Digest:
+    return digest_of(len(batch), dict(zip(batch.schema.names, batch.columns, strict=True)))
 
 
-def _sum_of_rows(batch: pa.RecordBatch) -> int:
-    rows = np.zeros(len(batch), np.uint64)
-    for name, column in zip(batch.schema.names, batch.columns, strict=True):
-        if column.null_count < len(column):
-            cells = _mixed(_words(column) + _salt(name))
-            if column.null_count:
-                cells *= column.is_valid().to_numpy(zero_copy_only=False)
-            rows += cells
-    return int(_mixed(rows).sum())
+def digest_of(count: int, columns: Mapping[str, pa.Array]) -> Digest:
+    """A column may be dictionary-encoded, or be the one value that every row has."""
+    rows = np.zeros(count, np.uint64)
+    for name, column in columns.items():
+        is_encoded = pa.types.is_dictionary(column.type)
+        values = column.dictionary if is_encoded else column
+        if values.null_count < len(values):
+            cells = _mixed(_words(values) + _salt(name))
+            if values.null_count:
+                cells *= values.is_valid().to_numpy(zero_copy_only=False)
+            rows += cells.take(column.indices.to_numpy()) if is_encoded else cells
+    return Digest(count, int(_mixed(rows).sum()))
 
 
 @cache

@@ -1,10 +1,4 @@
 -- What the solver needs of each loan whose APRC differs from its rate. Text is kept to a minimum.
-with banks as (
-    select bank_id
-    from mir.cells
-    where period = $period and own_aprc
-)
-
 select
     source_line,
     bank_id,
@@ -19,6 +13,4 @@ select
     coalesce(periodic_charges, 0)::double as periodic_charges,
     has_schedule
 from shared.contracts
--- Where no bank has such a loan, the contracts are not read at all.
-semi join banks using (bank_id)  -- noqa: ST07
 where own_aprc and exclusion is null

@@ -22,6 +22,7 @@ from resources.intake.extracts.ingredients import Ingredient
 from resources.intake.formats.typed_tables import open_batches, type_of, typed_or_text
 from resources.intake.loading import parse_rows
 from resources.intake.scope import Scope
+from resources.warehouse.digests import Digest
 from resources.warehouse.statements import Connection
 
 ROWS_AT_ONCE = 50_000
@@ -38,14 +39,16 @@ class Fetched:
     blocks: Sequence[Path]
     sha256: str
 
-    def load(self, connection: Connection, scope: Scope, delivery_id: int) -> list[str]:
+    def load(
+        self, connection: Connection, scope: Scope, delivery_id: int, digest: Digest
+    ) -> list[str]:
         def batches(positions: Sequence[int]) -> Iterator[Sequence[pa.Array]]:
             for path in self.blocks:
                 block = pa.ipc.open_stream(path.read_bytes()).read_next_batch()
                 yield [typed_or_text(block.column(at)) for at in positions]
 
         source = open_batches(self.names, self.types, batches, scope.contract, scope.settings)
-        return parse_rows(connection, scope, [source], delivery_id)
+        return parse_rows(connection, scope, [source], delivery_id, digest)
 
 
 def ask_ready(ingredient: Ingredient) -> str | None:

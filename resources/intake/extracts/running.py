@@ -32,6 +32,7 @@ from resources.intake.formats.typed_tables import BLOCK_ROWS, type_of, typed_or_
 from resources.intake.loading import parse_rows
 from resources.intake.scope import Scope
 from resources.intake.streams import streamed
+from resources.warehouse.digests import Digest
 from resources.warehouse.input_tables import PROVENANCE
 from resources.warehouse.statements import Connection, column_list, quoted, scalar
 
@@ -51,7 +52,9 @@ class Prepared:
     def sha256(self) -> str:
         return self.preparation.sha256
 
-    def load(self, connection: Connection, scope: Scope, delivery_id: int) -> list[str]:
+    def load(
+        self, connection: Connection, scope: Scope, delivery_id: int, digest: Digest
+    ) -> list[str]:
         # A cursor has temporary tables of its own, so the extracts' names hide none of ours.
         with closing(connection.cursor()) as cursor:
             run = _Run(cursor, self, scope.period or date.max)
@@ -60,7 +63,7 @@ class Prepared:
             except (*SQL_FAULTS, duckdb.PermissionException) as error:
                 raise self._fault(error) from None
             run.record(connection, delivery_id)
-            found = parse_rows(connection, scope, [run.source(scope)], delivery_id)
+            found = parse_rows(connection, scope, [run.source(scope)], delivery_id, digest)
 
         def place(line: re.Match[str]) -> str:
             return places.place_of(connection, delivery_id, int(line[1]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
 from regclose.errors import DataError
 from resources.declarations.contracts import CheckOutcome
@@ -22,6 +23,9 @@ from resources.warehouse.integrity import is_as_loaded
 from resources.warehouse.run_history import Delivery
 from resources.warehouse.statements import Connection, transaction
 
+if TYPE_CHECKING:
+    from resources.warehouse.digests import Digest
+
 
 @dataclass(frozen=True)
 class Stored:
@@ -34,7 +38,9 @@ class Stored:
 class _Absent:
     sha256 = digest("")
 
-    def load(self, connection: Connection, scope: Scope, delivery_id: int) -> list[str]:
+    def load(
+        self, connection: Connection, scope: Scope, delivery_id: int, digest: "Digest"
+    ) -> list[str]:
         return []
 
 
@@ -99,9 +105,8 @@ class ExtractStore:
         delivery_id = known or register.next_delivery_id(connection)
         scope = replace(scope, contract=replace(ingredient.contract, delivery_id=delivery_id))
         if not known:
-            remarks = supply.load(connection, scope, delivery_id)
+            register.load_delivery(connection, scope, delivery_id, supply)
             create_or_widen_extract(connection, scope.contract)  # Even if it had no file.
-            register.record_delivery(connection, scope, delivery_id, supply.sha256, remarks)
         find_faults(connection, scope, delivery_id, {})
         verdict = weigh(connection, scope)
         if not known:

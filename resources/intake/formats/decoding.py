@@ -90,11 +90,19 @@ def marked_encoding(head: bytes) -> str | None:
 
 def _pieces(file: BinaryIO) -> Iterator[bytes]:
     """Ends on a line where it can, so that no UTF-8 character is split."""
-    while data := file.read(CHUNK_BYTES):
-        data += file.readline(MAX_LINE_BYTES)
+    while data := file.read(_distance_to_a_line_end(file)):
         while data[-1] >= 0x80 and len(data) < 2 * CHUNK_BYTES and (more := file.read(1)):
             data += more
         yield data
+
+
+def _distance_to_a_line_end(file: BinaryIO) -> int:
+    """Looked up first, as adding the rest of a line to a chunk would copy all of it."""
+    start = file.tell()
+    file.seek(start + CHUNK_BYTES)
+    rest = len(file.readline(MAX_LINE_BYTES))
+    file.seek(start)
+    return CHUNK_BYTES + rest
 
 
 def _transcoded(file: BinaryIO, encoding: str) -> Iterator[bytes]:

@@ -166,7 +166,8 @@ def _blocks(
 
 def _regular_block(chunk: bytes, line: int, layout: Layout) -> tuple[pa.RecordBatch, int] | None:
     """The rows and the lines that they take, if each line is one row of the right width."""
-    has_spaced_quotes = b'"' in chunk and f'{layout.delimiter} "'.encode() in chunk
+    has_quotes = b'"' in chunk
+    has_spaced_quotes = has_quotes and f'{layout.delimiter} "'.encode() in chunk
     if has_spaced_quotes or layout.delimiter == " " or not chunk.endswith(b"\n"):
         return None
     names = list(layout.types)
@@ -174,7 +175,9 @@ def _regular_block(chunk: bytes, line: int, layout: Layout) -> tuple[pa.RecordBa
         table = arrow_csv.read_csv(
             pa.py_buffer(chunk),
             arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(chunk) + 1),
-            arrow_csv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False),
+            arrow_csv.ParseOptions(
+                delimiter=layout.delimiter, quote_char=has_quotes and '"', ignore_empty_lines=False
+            ),
             arrow_csv.ConvertOptions(column_types=layout.types, check_utf8=False),
         )
     except pa.ArrowInvalid:

@@ -12,6 +12,7 @@ from resources.intake.parsing.cells import CellReader, TypedCells
 from resources.intake.parsing.conventions import Convention
 from resources.intake.parsing.signs import MARKS, MINUS, netted, signed, with_sign_columns
 from resources.settings.inputs import InputSettings
+from resources.warehouse.digests import Digest, digest_of
 
 FAULTS = pa.schema(
     {
@@ -42,6 +43,7 @@ class BlockReader:
         """The readers of the contract's columns that the source has."""
         self.constants = {name: reader.default for name, reader in readers.items()}
         """The value of each column that it lacks."""
+        self._typed_constants = {e: pa.array([own.default], own.type) for e, own in readers.items()}
 
     @property
     def has_convention_faults(self) -> bool:
@@ -68,6 +70,11 @@ class BlockReader:
                 blocking = self._readers[name].convention_faults
                 faults.append(_faults(lines, name, texts, reasons, blocking))
         return block, {name: read[name] for name in self.present}, faults
+
+    def digest(self, lines: pa.Array, read: Mapping[str, TypedCells]) -> Digest:
+        """Of a block's rows as they will be stored."""
+        columns = {name: e.values if e.encoded is None else e.encoded for name, e in read.items()}
+        return digest_of(len(lines), {LINE: lines} | columns | self._typed_constants)
 
     def _with_sign(self, name: str, read: Mapping[str, TypedCells]) -> dict[str, TypedCells]:
         own = read[name]

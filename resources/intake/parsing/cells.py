@@ -70,6 +70,8 @@ class TypedCells:
     values: pa.Array
     reasons: pa.Array | None
     """Why a cell is unreadable, null where it is not; None when all were read."""
+    encoded: pa.DictionaryArray | None = None
+    """The same values, each distinct one once, where the text repeated."""
 
 
 class CellReader:
@@ -134,7 +136,8 @@ class CellReader:
         read = self._read_mostly_plain if self._has_short_cut else self._read_each
         distinct = read(cells.dictionary)
         reasons = None if distinct.reasons is None else distinct.reasons.take(cells.indices)
-        return TypedCells(distinct.values.take(cells.indices), reasons)
+        encoded = pa.DictionaryArray.from_arrays(cells.indices, distinct.values, safe=False)
+        return TypedCells(distinct.values.take(cells.indices), reasons, encoded)
 
     def _read_mostly_plain(self, cells: pa.Array) -> TypedCells:
         _, digits, exponent = self.scale.as_tuple()

@@ -1,10 +1,14 @@
 -- Hashes first: grouping millions of identifiers as text takes several times the memory.
-with suspects as (
+with hashed as (
     select hash(bank_id, contract_id) as fingerprint
     from staged.mir_new_business
     where period = $period and not renegotiated and not automatic
-    group by fingerprint
-    having count(*) > 1
+),
+
+suspects as (
+    select distinct fingerprint
+    from hashed
+    qualify fingerprint = lag(fingerprint) over (order by fingerprint)
 )
 
 select

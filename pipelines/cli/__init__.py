@@ -62,6 +62,8 @@ def regclose(
 
 def main() -> None:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    # Models use one thread of it anyway, and the others would spin at start-up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A console that cannot show a letter must not stop the work.
         # What is redirected would otherwise take Windows' own code page.

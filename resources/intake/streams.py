@@ -19,8 +19,8 @@ Mapped = TypeVar("Mapped")
 
 
 def mapped_ahead(function: Callable[[Item], Mapped], items: Iterable[Item]) -> Iterator[Mapped]:
-    """`map`, on threads that work while the next item is fetched: Arrow releases the GIL."""
-    with ThreadPoolExecutor(BLOCKS_AHEAD) as pool:
+    """`map`, on a thread that works while the next item is fetched: Arrow releases the GIL."""
+    with ThreadPoolExecutor(1) as pool:
         pending: deque[Future[Mapped]] = deque()
         for item in items:
             pending.append(pool.submit(function, item))

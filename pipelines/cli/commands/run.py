@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from datetime import date
+from pathlib import Path
 
 from pipelines import planning
 from pipelines.cli.commands.progress import progress_bar
@@ -18,9 +19,11 @@ from resources.closing.outcome import Outcome, read_outcome
 from resources.control.identity import login_name
 from resources.declarations.periods import label
 from resources.folder.copies import refresh_analyst_copy
+from resources.folder.landing import data_files
 from resources.folder.layout import Folder
 from resources.folder.locks import exclusive
 from resources.folder.placement import check_place
+from resources.intake.slow_imports import LONG_READ_BYTES
 from resources.orchestration.webhook import report_failure
 from resources.warehouse.database import WarehouseError
 from resources.warehouse.run_history import read_history
@@ -109,25 +112,31 @@ def run_targets(
     if plan[-1][1].replace(day=1) > today(folder):
         raise UsageError(f"{label(plan[-1][1])} has not begun, so it cannot be closed.")
     check_place(folder, warn)
-    with _runs(folder, plan) as runs, progress_bar(len(plan)) as bar:
-        series = Series(overview, runs, bar, by or login_name(), keep_settled, quiet)
-        series.close(plan)
-
-    if series.latest:
-        _wrap_up(folder, series.latest)
-    if series.latest or not series.failed:
-        _refresh_copy(folder)
+    with _runs(folder, plan) as runs:
+        with progress_bar(len(plan)) as bar:
+            series = Series(overview, runs, bar, by or login_name(), keep_settled, quiet)
+            series.close(plan)
+        if series.latest:
+            _wrap_up(folder, series.latest)
+        if series.latest or not series.failed:
+            _refresh_copy(folder)
     if unfinished := series.failed + series.unwritten:
         raise DataError(f"Not finished: {named(unfinished)}. No stored figure was lost.")
 
 
 def _runs(folder: Folder, plan: Sequence[Target]) -> AbstractContextManager[Runner]:
-    """A second process has to load Dagster anew, which pays only over several closings."""
-    if len(plan) >= FEWEST_FOR_A_RECORDER and "dagster" not in sys.modules:
+    """A short command stays in one process, as does a program that has loaded Dagster anyway."""
+    files = (file for period in {e for _, e in plan} for file in data_files(folder, period))
+    is_long = len(plan) >= FEWEST_FOR_A_RECORDER or sum(map(_size, files)) > LONG_READ_BYTES
+    if is_long and "dagster" not in sys.modules:
         return recorder(folder, plan)
     from pipelines.definitions.runs import dagster_runs
 
     return dagster_runs(folder, plan)
+
+
+def _size(file: Path) -> int:
+    return file.stat().st_size if file.is_file() else 0
 
 
 def _wrap_up(folder: Folder, latest: Mapping[str, date]) -> None:

@@ -125,20 +125,26 @@ class Builder:
         try:
             with transaction(connection):
                 before = {table: self._content_hash_now(connection, table) for table in step.tables}
-                for table, frame in zip(step.tables, frames, strict=True):
-                    if step.build:
-                        tables.replace_from_frame(connection, table, period, frame)
-                    else:
-                        query = sql_text(query_name(table))
-                        tables.replace_from_query(connection, table, period, query, values)
+                counts = [
+                    tables.replace_from_frame(connection, table, period, frame)
+                    if step.build
+                    else tables.replace_from_query(
+                        connection, table, period, sql_text(query_name(table)), values
+                    )
+                    for table, frame in zip(step.tables, frames, strict=True)
+                ]
                 self.checks += [
                     _run_check(connection, table, check, values)
                     for table in step.tables
                     for check in table.checks
                 ]
                 stop_on_failed(self.checks)
-                for table in step.tables:
-                    count, digest = tables.inspect_period(connection, table, period)
+                for table, has_rows in zip(step.tables, counts, strict=True):
+                    count, digest = (
+                        tables.inspect_period(connection, table, period)
+                        if has_rows
+                        else tables.NO_ROWS
+                    )
                     content, reads = before[table].get(digest, digest), step.reads_with_checks
                     self.record(connection, table.name, count, content, None, reads, digest)
         except duckdb.InvalidInputException as error:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import lru_cache
 from pathlib import Path
 from textwrap import wrap
 from typing import Any
@@ -56,12 +57,17 @@ def _rows_needed(cells: Sequence[Cell], widths: Sequence[int]) -> int:
     """Spreadsheets do not all fit a row to its wrapped text, so its height is set."""
     return max(
         (
-            sum(len(wrap(part, width - 2)) for part in cell.splitlines())
+            _wrapped_lines(cell, width - 2)
             for cell, width in zip(cells, widths, strict=False)
             if isinstance(cell, str) and (len(cell) > width - 2 or "\n" in cell)
         ),
         default=1,
     )
+
+
+@lru_cache(maxsize=4096)
+def _wrapped_lines(text: str, width: int) -> int:
+    return sum(len(wrap(part, width)) for part in text.splitlines())
 
 
 def _lay_out(sheet: Any, width: int) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache, lru_cache
 from typing import Any
 
 import duckdb
@@ -42,7 +43,20 @@ def stream(result: Connection) -> Iterator[tuple[Any, ...]]:
 
 def execute(connection: Connection, query: str, values: Mapping[str, object]) -> Connection:
     """Runs a query with the values that it names, and no others."""
-    return connection.execute(query, {name: values[name] for name in parameters_of(query)})
+    statement, names = _parsed(query)
+    return connection.execute(statement, {name: values[name] for name in names})
+
+
+@lru_cache(maxsize=1024)
+def _parsed(query: str) -> tuple[duckdb.Statement, set[str]]:
+    with _parser().cursor() as cursor:
+        (statement,) = cursor.extract_statements(query)
+    return statement, parameters_of(query)
+
+
+@cache
+def _parser() -> Connection:
+    return duckdb.connect(config={"threads": 1})
 
 
 def run_file(connection: Connection, file: str, /, **values: object) -> Connection:

@@ -14,6 +14,8 @@ from resources.warehouse.statements import Connection, column_list, execute, quo
 if TYPE_CHECKING:
     import pandas as pd
 
+NO_ROWS = (0, f"0:{0:016x}")
+"""What `inspect_period` finds in an empty period."""
 PERIOD = Column("period", DATE, "The closing date.")
 
 
@@ -63,28 +65,30 @@ def matching(
 
 
 def clear_period(connection: Connection, name: str, period: date) -> None:
-    connection.execute(f"delete from {name} where period = ?", [period])
+    execute(connection, f"delete from {name} where period = $period", {"period": period})
 
 
 def replace_from_query(
     connection: Connection, table: Table, period: date, query: str, values: Mapping[str, object]
-) -> None:
+) -> int:
+    """Returns the number of rows."""
     clear_period(connection, table.name, period)
     columns = column_list(table.column_names)
-    execute(
+    ((row_count,),) = execute(
         connection,
         f"insert into {table.name} (period, {columns}) "
-        f"select date '{period}', {columns} from (\n{query.strip().rstrip(';')}\n)",
-        values,
-    )
+        f"select $period, {columns} from (\n{query.strip().rstrip(';')}\n)",
+        {**values, "period": period},
+    ).fetchall()
+    return int(row_count)
 
 
 def replace_from_frame(
     connection: Connection, table: Table, period: date, frame: "pd.DataFrame"
-) -> None:
+) -> int:
     if frame.empty:
         clear_period(connection, table.name, period)
-        return
+        return 0
     if mismatch := set(frame.columns) ^ set(table.column_names):
         raise ValueError(f"{table.name}: the frame and the contract differ on {sorted(mismatch)}")
     # DuckDB infers an object column's type from a sample, which could round later values.
@@ -96,6 +100,7 @@ def replace_from_frame(
     connection.register("computed_rows", frame.assign(**as_text))
     replace_from_query(connection, table, period, "from computed_rows", {})
     connection.unregister("computed_rows")
+    return len(frame)
 
 
 def _exact_text(value: object) -> str:
@@ -119,10 +124,8 @@ def inspect_period(connection: Connection, table: Table, period: date) -> tuple[
     key = f"row({column_list(table.key)})" if table.key else "period"
     faults["the key is repeated"] = f"count(*) - count(distinct {key})"
 
-    ((row_count, *counts),) = connection.execute(
-        f"select count(*), {', '.join(faults.values())} from {table.name} where period = ?",
-        [period],
-    ).fetchall()
+    query = f"select count(*), {', '.join(faults.values())} from {table.name} where period = $day"
+    ((row_count, *counts),) = execute(connection, query, {"day": period}).fetchall()
     found = [f"{fault} in {count:,}" for fault, count in zip(faults, counts, strict=True) if count]
     if found:
         raise DataError(

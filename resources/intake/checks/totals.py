@@ -26,6 +26,8 @@ TOTALS_LABEL = (
     r"suma|ensemble|cumul|overall|gesamt\pL*|insgesamt|\pL*summe|razem|"
     r"(?:ال)?(?:مجموع|[إا]جمالي|جملة))(?:$|[^\pL])"
 )
+MAY_BE_A_LABEL = r"(?i)tot|sum|somm|ensemble|cumul|overall|gesamt|razem|[^ -~]"
+"""Tried first, as the whole pattern takes longer to compile than a small file takes to read."""
 TOTALS_REASON = 'is a totals row, which would count twice. Set totals_rows = "skip" to leave it out'
 SKIPPED = f"{PASSED_OVER}a totals row"
 TEXT_COLUMNS_SEARCHED = 4
@@ -270,7 +272,10 @@ def _among_the_unusual(cells: pa.Array, pattern: str) -> np.ndarray:
 
 
 def _is_label(cells: pa.Array) -> np.ndarray:
-    return _among_the_unusual(cells, TOTALS_LABEL)
+    found = _among_the_unusual(cells, MAY_BE_A_LABEL)
+    if found.any():
+        found[found] = _matches(cells.filter(found), TOTALS_LABEL)
+    return found
 
 
 def _is_odd(cells: pa.Array) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 
-from resources.declarations.contracts import INTEGER, NUMBER, TEXT, Column, Input
+from resources.declarations.contracts import INTEGER, TEXT, Column, Input
 from resources.warehouse.statements import Connection, columns_of, ensure_table, quoted
 
 PROVENANCE = (
@@ -52,24 +52,15 @@ def create_or_widen_extract(
 def _create(
     connection: Connection, table: str, columns: Iterable[Column], identifiers: Collection[str]
 ) -> None:
+    """DuckDB's own choice for identifiers that never repeat takes three times as long to write."""
     definitions = ", ".join(
-        f"{quoted(e.name)} {e.type.value} using compression {_compression(e, identifiers)}"
+        f"{quoted(e.name)} {e.type.value}{' using compression zstd' * (e.name in identifiers)}"
         for e in columns
     )
     schema = table.partition(".")[0]
     connection.execute(
         f"create schema if not exists {schema}; create table {table} ({definitions})"
     )
-
-
-def _compression(column: Column, identifiers: Collection[str]) -> str:
-    """Left to choose, DuckDB tries every method on every block, and is slow with identifiers."""
-    if column.type is TEXT:
-        return "zstd" if column.name in identifiers else "dict_fsst"
-    if column.type is NUMBER:
-        return "alp"
-    is_often_left_out = column.optional or column.default is not None
-    return "rle" if is_often_left_out else "bitpacking"
 
 
 def _filled(column: Column) -> str:

@@ -14,7 +14,7 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from assets.orders import OWN_FAULT, Closed, Order, Say
 from pipelines.planning import Target
@@ -22,11 +22,7 @@ from regclose.errors import RegcloseError
 from resources.folder.layout import Folder
 from resources.warehouse.run_history import INTERRUPTED
 
-# Ctrl+C is for the command, which then ends the recorder's input.
-PROGRAM = (
-    "import gc, signal; signal.signal(signal.SIGINT, signal.SIG_IGN); gc.set_threshold(200_000); "
-    "from pipelines.recorder import main; main()"
-)
+PROGRAM = "from pipelines.recorder import main; main()"
 
 
 class Recorder:
@@ -54,22 +50,32 @@ def recorder(folder: Folder, plan: Sequence[Target]) -> Iterator[Recorder]:
             stdout=subprocess.DEVNULL,
             stderr=complaints,
             env=environment,
+            # Ctrl+C is for the command, which then ends the recorder's input.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        # On a thread, as the pipe is full whenever the recorder is behind.
-        with suppress(BrokenPipeError), process, ThreadPoolExecutor(1) as post:
+        pipe = cast(IO[bytes], process.stdin)
+        try:
+            # On a thread, as the pipe is full whenever the recorder is behind. Should it be
+            # broken, the recorder's exit status says why.
+            with ThreadPoolExecutor(1) as post:
 
-            def send(message: object) -> None:
-                post.submit(_write, process.stdin, pickle.dumps(message))
+                def send(message: object) -> None:
+                    post.submit(_write, pipe, pickle.dumps(message))
 
-            send((folder.path, [(module.name, period) for module, period in plan]))
-            yield Recorder(send)
+                send((folder.path, [(module.name, period) for module, period in plan]))
+                yield Recorder(send)
+        finally:
+            with suppress(OSError):
+                pipe.close()
+            process.wait()
         if process.returncode:
             complaints.seek(0)
             cause = complaints.read().decode(errors="replace").strip()
             raise RegcloseError(f"The closings ran, but Dagster may not show them all. {cause}")
 
 
-def _write(pipe: Any, data: bytes) -> None:
+def _write(pipe: IO[bytes], data: bytes) -> None:
     pipe.write(data)
     pipe.flush()
 
@@ -81,6 +87,7 @@ def _messages(pipe: IO[bytes]) -> Iterator[Any]:
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # As in the command itself.
     from assets.catalogue import open_folder
     from pipelines.definitions.runs import dagster_runs
 
@@ -97,7 +104,7 @@ def main() -> None:
         path, plan = next(messages)
         folder = open_folder(path)
         with dagster_runs(folder, [(folder.module(name), e) for name, e in plan]) as runs:
-            for order in messages:
+            for order in (each for each in messages if isinstance(each, Order)):
                 runs.run(order, relay)
     except (RegcloseError, OSError) as error:
         sys.exit(str(error))

@@ -19,6 +19,7 @@ gc.set_threshold(50_000)
 SLOWEST_FILES = (
     *("test_interruptions", "test_sample", "test_service", "test_faults", "test_browser"),
     *("test_savings_closing", "test_stored_folder", "test_integrity", "test_closing_work"),
+    "test_long_runs",
 )
 
 

@@ -8,7 +8,10 @@ import time
 
 CONTEXT = multiprocessing.get_context("forkserver")
 CONTEXT.set_forkserver_preload(
-    ["pipelines.cli", "pipelines.cli.commands.run", "assets.collective", "great_expectations"]
+    [
+        *("pipelines.cli", "pipelines.cli.commands.run", "pipelines.definitions.runs"),
+        *("assets.collective", "great_expectations"),
+    ]
 )
 
 

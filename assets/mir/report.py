@@ -36,7 +36,8 @@ def blocks(reader: Mir) -> Iterator[Block]:
             t(
                 "Late, and estimated by their last figures: {banks}.",
                 banks=", ".join(sorted(late)),
-            )
+            ),
+            unless_warned="no_bank_is_late",
         )
     yield from _bond_curve(reader, bonds, pooled)
     history = reader.history(NATIONAL, MONTHS_DRAWN)

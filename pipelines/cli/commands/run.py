@@ -78,7 +78,7 @@ def run_stale(folder: Folder, names: Sequence[str], by: str | None) -> None:
     overview = Overview(folder)
     chosen = [*map(folder.module, names)]
     targets, lacking = planning.stale(overview, chosen), planning.lacking_files(overview, chosen)
-    unwritten = [each for each in lacking if not mend(folder, each, named([each]))]
+    unwritten = [each for each in lacking if mend(folder, each, named([each])) is None]
     if targets:
         run_targets(overview, targets, by)
     else:

@@ -9,7 +9,7 @@ from typing import Protocol
 from uuid import uuid4
 
 from assets.orders import Closed, Order, Say, carry_out
-from assets.outputs import has_pack, mend_outputs
+from assets.outputs import has_pack, mend_outputs, write_outputs
 from pipelines import planning
 from pipelines.cli.commands.progress import Bar
 from pipelines.cli.commands.terminal import say, warn
@@ -18,6 +18,7 @@ from regclose.errors import RegcloseError
 from resources.closing.freshness import Overview
 from resources.closing.outcome import Outcome
 from resources.control.written_files import file_faults
+from resources.declarations.module import Module
 from resources.declarations.periods import label
 from resources.folder.layout import Folder
 from resources.folder.locks import exclusive
@@ -51,17 +52,26 @@ class Series:
                 self._close_period(dict(together), len(plan))
 
     def _close_period(self, targets: dict[int, Target], total: int) -> None:
-        """The period's pack holds every module, so only the last of them writes it."""
+        """The period's pack holds every module, so only the last to run writes it."""
         folder = self.overview.folder
-        last = max((n for n, (module, _) in targets.items() if has_pack(folder, module)), default=0)
-        without_pack: list[Target] = []
+        last = max((n for n, each in targets.items() if self._will_write_pack(each)), default=0)
+        without_pack: Target | None = None
         for number, target in targets.items():
             self.bar.start(number - 1, named([target]))
             folder.warehouse.make_way()
             heading = f"[{number}/{total}] {named([target])}"
-            if self._is_to_run(target, heading) and self._run(target, heading, number < last):
-                without_pack = [*without_pack, target] if number < last else []
-        self.unwritten += [each for each in without_pack if not mend(folder, each)]
+            has_run = self._is_to_run(target, heading) and self._run(target, heading, number < last)
+            if has_run and has_pack(folder, target[0]):
+                without_pack = target if number < last else None
+        if without_pack and _writing(write_outputs, folder, without_pack) is None:
+            self.unwritten.append(without_pack)
+
+    def _will_write_pack(self, target: Target) -> bool:
+        module, period = target
+        is_left = (module.name, period) in self.overview.ledger.approved or (
+            self.keep_settled and planning.is_settled(self.overview, target)
+        )
+        return has_pack(self.overview.folder, module) and not is_left
 
     def _is_to_run(self, target: Target, heading: str) -> bool:
         module, period = target
@@ -85,10 +95,12 @@ class Series:
         )
 
     def _leave(self, target: Target, heading: str, reason: str) -> None:
-        if not file_faults(self.overview, *target):
-            self.bar.routine(f"{heading}: {reason}")
-        elif not mend(self.overview.folder, target, heading):
+        has_faults = file_faults(self.overview, *target)
+        written = mend(self.overview.folder, target, heading) if has_faults else False
+        if written is None:
             self.unwritten.append(target)
+        elif not written:
+            self.bar.routine(f"{heading}: {reason}")
 
     def _run(self, target: Target, heading: str, pack_follows: bool) -> bool:
         (module, period), started = target, time.monotonic()
@@ -127,21 +139,27 @@ class Series:
             warn(f"  Warning: {warning}")
 
 
-def mend(folder: Folder, target: Target, heading: str = "") -> bool:
-    """Writes a closing's files from its stored figures; False if they could not be.
+def mend(folder: Folder, target: Target, heading: str) -> bool | None:
+    """Whether a closing lacked files, which are now written; None if they could not be."""
+    written = _writing(mend_outputs, folder, target, heading)
+    if written:
+        say(f"{heading}: files written from the stored figures")
+    return written
 
-    Without a heading, only a failure is said.
-    """
+
+def _writing(
+    write: Callable[[Folder, Module, date], object],
+    folder: Folder,
+    target: Target,
+    heading: str = "",
+) -> bool | None:
     try:
         check_place(folder, lambda _: None)
         with exclusive(folder, f"the files of {named([target])}", warn):
-            mend_outputs(folder, *target)
+            return bool(write(folder, *target))
     except (RegcloseError, OSError) as error:
         say(f"{heading or named([target])}: {error}", style="red", stderr=True)
-        return False
-    if heading:
-        say(f"{heading}: files written from the stored figures")
-    return True
+        return None
 
 
 def named(targets: Sequence[Target]) -> str:

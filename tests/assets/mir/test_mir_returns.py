@@ -128,7 +128,8 @@ def test_a_late_bank_is_carried_forward_as_a_flagged_estimate(central):
     assert "B02, part mir_new_business, figures_of 2025-12" in central.output
     assert "B02 no longer appears in mir_new_business" in central.output
     report = (central.files.parent / "report.html").read_text("utf-8")
-    assert "Late, and estimated by their last figures: B02." in report
+    assert "B02, part mir_new_business, figures_of 2025-12" in report
+    assert "Late, and estimated" not in report  # The warning has said it.
 
 
 def test_a_figure_is_explained_by_its_lines_in_an_sdmx_return(central):

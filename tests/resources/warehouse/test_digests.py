@@ -4,11 +4,13 @@ from datetime import date
 from decimal import Decimal
 
 import duckdb
+import pyarrow as pa
 from hypothesis import given
 from hypothesis import strategies as st
 
 from resources.warehouse import digests
-from resources.warehouse.digests import rows_digest
+from resources.warehouse.digests import digest_of, rows_digest
+from resources.warehouse.tables import NO_ROWS
 
 TYPES = {
     "name": ("varchar", st.text(st.characters(codec="utf-8"), max_size=40)),
@@ -70,6 +72,20 @@ def test_a_digest_is_its_definition_in_any_order_and_with_any_empty_column(rows)
     assert rows_digest(connection, "from t") == expected
     widened = "select null::varchar as added, * from t order by amount desc"
     assert rows_digest(connection, widened) == expected
+
+
+@given(ROWS.filter(bool), st.lists(st.integers(0), max_size=20))
+def test_encoded_and_constant_columns_have_the_digest_of_their_rows(rows, picks):
+    distinct = stored(rows).sql("from t").to_arrow_table().combine_chunks().to_batches()[0]
+    indices = pa.array([each % len(rows) for each in picks], pa.int32())
+    columns = {name: pa.DictionaryArray.from_arrays(indices, distinct[name]) for name in TYPES}
+    columns["amount"] = distinct["amount"][:1]
+    whole = [row | {"amount": rows[0][2]} for row in distinct.take(indices).to_pylist()]
+    assert str(digest_of(len(picks), columns)) == by_hand([tuple(e.values()) for e in whole])
+
+
+def test_an_empty_period_has_the_digest_of_no_rows():
+    assert (0, by_hand([])) == NO_ROWS
 
 
 def test_batches_do_not_matter_and_moving_a_cell_does(monkeypatch):

@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -75,24 +76,26 @@ def closings(scratch: Path, rounds: int) -> Iterator[Row]:
     yield "What five million rows add to it", many - few, "pandas, start-up apart", pandas
 
 
-def backfill(scratch: Path, earlier: Path) -> Row:
+def backfill(scratch: Path, earlier: Path, rounds: int) -> Row:
     """Both close the same files: the earlier release's sample, moved to twelve months."""
     folder, months = scratch / "months", [f"2025-{month:02}" for month in range(1, 13)]
     writing = "from benchmarks.backfill import *; write_months(Path(sys.argv[1]), sys.argv[2:], 1)"
     timed(earlier, "-c", writing, str(folder), *months)
     span = ("--from", months[0], "--to", months[-1])
-    now, then = (afresh(code, folder, *span) / len(months) for code in (ROOT, earlier))
+    turns = (partial(afresh, code, folder, *span) for code in (ROOT, earlier))
+    now, then = (each / len(months) for each in in_turns(rounds, *turns))
     return "A month of a twelve-month backfill", now, "Release 0.1.0", then
 
 
-def demo(scratch: Path, earlier: Path) -> Row:
+def demo(scratch: Path, earlier: Path, rounds: int) -> Row:
     def run(code: Path, *more: str) -> float:
         shutil.rmtree(scratch / "demo", ignore_errors=True)
         return timed(code, *REGCLOSE, "demo", str(scratch / "demo"), *more)
 
     for code in (ROOT, earlier):  # Each compiles its kernels once on a machine.
         run(code, "--modules", "pel,ifrs17", "--size", "0.1")
-    now, then = (run(code, "--modules", FIRST_MODULES) for code in (ROOT, earlier))
+    turns = (partial(run, code, "--modules", FIRST_MODULES) for code in (ROOT, earlier))
+    now, then = in_turns(rounds, *turns)
     return "The demo's five first modules", now, "Release 0.1.0", then
 
 
@@ -110,13 +113,15 @@ def main() -> None:
     parser.add_argument("--only", nargs="*", choices=parts, default=parts)
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
+    for package in ("pipelines", "assets", "resources", "regclose"):  # As pip does on installing.
+        compileall.compile_dir(ROOT / package, quiet=1)
     print("| | Seconds | Against | Seconds | Ratio |\n|---|--:|---|--:|--:|")
     with tempfile.TemporaryDirectory() as directory:
         scratch = Path(directory)
         rows = [*closings(scratch, options.rounds)] if "closings" in options.only else []
         if chosen := [each for each in (backfill, demo) if each.__name__ in options.only]:
             earlier = unpack_earlier(scratch / "earlier")
-            rows += [each(scratch, earlier) for each in chosen]
+            rows += [each(scratch, earlier, options.rounds) for each in chosen]
     for name, ours, other, theirs in rows:
         print(f"| {name} | {ours:.1f} | {other} | {theirs:.1f} | {ours / theirs:.2f} |")
 

@@ -59,7 +59,7 @@ def records(bank):
 def told(entry):
     event = entry.dagster_event
     if event is None:
-        return entry.user_message
+        return entry.user_message.partition("{")[0]  # Dagster prints a set, in any order.
     if event.is_step_materialization:
         metadata = entry.asset_materialization.metadata.items()
         return event.asset_key, {

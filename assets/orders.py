@@ -21,6 +21,7 @@ from resources.warehouse.recovery import recover
 from resources.warehouse.statements import Connection
 
 Say = Callable[[str], None]
+CUT_SHORT = "The command was stopped before this closing was reported. Give it again."
 OWN_FAULT = "This is a fault in regclose itself:"
 
 

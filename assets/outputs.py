@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 
-from assets.pack import PACK, REPORT, write_pack
+from assets.pack import JOURNAL, PACK, REPORT, write_pack
 from regclose.errors import DataError, RegcloseError
 from resources.closing.exports import write_exports
 from resources.closing.freshness import Overview
@@ -52,7 +52,8 @@ def write_own_files(folder: Folder, module: Module, period: date) -> dict[str, l
     with _explaining_errors(module, period), folder.warehouse.session():
         _write_approved(folder, module, period)
         files = write_exports(folder, module, period, outdated=[f"{module.name}-tables", *PACK])
-    return files | {CLOSING_PACK: [folder.outputs(period)]}
+    to_come = (name for name in PACK if name != JOURNAL or module.accounts)
+    return files | {CLOSING_PACK: [folder.outputs(period) / name for name in to_come]}
 
 
 @contextmanager

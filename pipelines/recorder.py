@@ -14,68 +14,72 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from typing import IO, Any, cast
+from dataclasses import dataclass
+from typing import IO, Any
 
-from assets.orders import OWN_FAULT, Closed, Order, Say
+from assets.orders import CUT_SHORT, OWN_FAULT, Closed, Order, Say
 from pipelines.planning import Target
 from regclose.errors import RegcloseError
 from resources.folder.layout import Folder
-from resources.warehouse.run_history import INTERRUPTED
 
 PROGRAM = "from pipelines.recorder import main; main()"
 
 
+@dataclass(frozen=True)
 class Recorder:
-    def __init__(self, send: Callable[[object], None]) -> None:
-        self._send = send
+    process: "subprocess.Popen[bytes]"
+    complaints: IO[bytes]
+    post: ThreadPoolExecutor
+    """The pipe is full whenever the recorder is behind, so a thread writes to it."""
 
     def run(self, order: Order, work: Callable[[Say], Closed]) -> Closed:
-        self._send(order)
+        self.require_sound()
+        self.send(order)
         try:
-            closed = work(self._send)
+            closed = work(self.send)
         except Exception:
             closed = Closed(failure=f"{OWN_FAULT}\n{traceback.format_exc()}")
-        self._send(closed)
+        self.send(closed)
         return closed
+
+    def send(self, message: object) -> None:
+        """A broken pipe passes unseen: `require_sound` says why it broke."""
+        self.post.submit(_write, self.process.stdin, pickle.dumps(message))
+
+    def require_sound(self) -> None:
+        if status := self.process.poll():
+            self.complaints.seek(0)
+            cause = self.complaints.read().decode(errors="replace").strip()
+            raise RegcloseError(
+                cause or f"Dagster's process ended with status {status}. Run again."
+            )
 
 
 @contextmanager
 def recorder(folder: Folder, plan: Sequence[Target]) -> Iterator[Recorder]:
     """On leaving, it waits until Dagster has every run."""
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     with tempfile.TemporaryFile() as complaints:
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", PROGRAM],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=complaints,
-            env=environment,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             # Ctrl+C is for the command, which then ends the recorder's input.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        pipe = cast(IO[bytes], process.stdin)
         try:
-            # On a thread, as the pipe is full whenever the recorder is behind. Should it be
-            # broken, the recorder's exit status says why.
             with ThreadPoolExecutor(1) as post:
-
-                def send(message: object) -> None:
-                    post.submit(_write, pipe, pickle.dumps(message))
-
-                send((folder.path, [(module.name, period) for module, period in plan]))
-                yield Recorder(send)
+                started = Recorder(process, complaints, post)
+                started.send((folder.path, [(module.name, period) for module, period in plan]))
+                yield started
         finally:
-            with suppress(OSError):
-                pipe.close()
-            process.wait()
-        if process.returncode:
-            complaints.seek(0)
-            cause = complaints.read().decode(errors="replace").strip()
-            raise RegcloseError(f"The closings ran, but Dagster may not show them all. {cause}")
+            process.communicate()
+        started.require_sound()
 
 
-def _write(pipe: IO[bytes], data: bytes) -> None:
+def _write(pipe: Any, data: bytes) -> None:
     pipe.write(data)
     pipe.flush()
 
@@ -98,7 +102,7 @@ def main() -> None:
             if isinstance(message, Closed):
                 return message
             say(message)
-        return Closed(failure=INTERRUPTED)
+        return Closed(failure=CUT_SHORT)
 
     try:
         path, plan = next(messages)

@@ -8,7 +8,7 @@ from filelock import FileLock
 from sqlalchemy.exc import DatabaseError
 
 from assets.materialization import FROM_COMMAND_LINE, PREPARED_BY
-from assets.orders import OWN_FAULT, Closed, Order, Say
+from assets.orders import CUT_SHORT, OWN_FAULT, Closed, Order, Say
 from pipelines.definitions.instance import dagster_home, forget_superseded_runs
 from pipelines.definitions.jobs import closing_definitions, job_name
 from pipelines.planning import Target
@@ -16,6 +16,7 @@ from regclose.errors import RegcloseError
 from resources.declarations.periods import label
 from resources.folder.layout import Folder
 from resources.orchestration.event_log import logging_ahead
+from resources.orchestration.unrecorded import unrecorded_mark
 
 SILENT = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
@@ -37,7 +38,10 @@ class Runs:
             raise_on_error=False,
         )
         forget_superseded_runs(self._instance, job, label(order.period))
-        return self._closed if result.success else Closed(failure=_failure(result))
+        closed = self._closed if result.success else Closed(failure=_failure(result))
+        if closed.failure != CUT_SHORT:
+            unrecorded_mark(self._folder, order.module, order.period).unlink(missing_ok=True)
+        return closed
 
     def close(self, order: Order, say: Say) -> Closed:
         self._closed = self._work(say)

@@ -23,6 +23,7 @@ from resources.declarations.periods import label
 from resources.folder.layout import Folder
 from resources.folder.locks import exclusive
 from resources.folder.placement import check_place
+from resources.orchestration.unrecorded import unrecorded_mark
 
 
 class Runner(Protocol):
@@ -68,9 +69,7 @@ class Series:
 
     def _will_write_pack(self, target: Target) -> bool:
         module, period = target
-        is_left = (module.name, period) in self.overview.ledger.approved or (
-            self.keep_settled and planning.is_settled(self.overview, target)
-        )
+        is_left = (module.name, period) in self.overview.ledger.approved or self._was_done(target)
         return has_pack(self.overview.folder, module) and not is_left
 
     def _is_to_run(self, target: Target, heading: str) -> bool:
@@ -81,17 +80,20 @@ class Series:
         elif blockers := [each for each in needed if each in self.failed]:
             say(f"{heading}: not run, as {named(blockers[:1])} is not closed", style="red")
             self.failed.append(target)
-        elif self.keep_settled and self._is_settled(target):
+        # Judged again, since a closing made earlier in this run may be one that it reads.
+        elif self._was_done(target) and planning.is_settled(Overview(self.overview.folder), target):
             self._leave(target, heading, "up to date")
             self.latest[module.name] = period
         else:
             return True
         return False
 
-    def _is_settled(self, target: Target) -> bool:
-        """Judged again, since a closing made earlier in this run may be one that it reads."""
-        return planning.is_settled(self.overview, target) and planning.is_settled(
-            Overview(self.overview.folder), target
+    def _was_done(self, target: Target) -> bool:
+        module, period = target
+        return (
+            self.keep_settled
+            and planning.is_settled(self.overview, target)
+            and not unrecorded_mark(self.overview.folder, module.name, period).exists()
         )
 
     def _leave(self, target: Target, heading: str, reason: str) -> None:
@@ -113,6 +115,7 @@ class Series:
 
             return carry_out(self.overview.folder, order, tell)
 
+        unrecorded_mark(self.overview.folder, module.name, period).touch()
         closed = self.runner.run(order, work)
         if closed.failure is not None or closed.outcome is None:
             say(f"{heading}: failed", style="red")

@@ -122,9 +122,27 @@ def test_a_damaged_history_loses_no_closing_and_its_advice_works(bank):
     process = started(bank, *BACKFILL)
     output = " ".join(process.communicate()[0].split())
     assert process.returncode == 1 and "Traceback" not in output
-    assert "The closings ran, but Dagster may not show them all" in output
-    assert "can be deleted" in output
-    shutil.rmtree(bank.path / ".regclose")
+    assert "Dagster's history in" in output and "can be deleted" in output
+    shutil.rmtree(bank.path / HISTORY)
+    bank.command(*BACKFILL)
+    assert [status for status, *_ in records(bank)] == ["SUCCESS"] * len(YEARS)
+
+
+@needs_signals
+def test_what_dagster_lost_with_the_machine_is_run_again(bank):
+    process = started(lender(bank), *BACKFILL)
+    while not (children := psutil.Process(process.pid).children()):
+        time.sleep(0.05)
+    while "recorder" not in children[0].cmdline()[-1]:
+        time.sleep(0.05)
+    children[0].suspend()
+    assert "closed in" in process.stdout.readline()
+    children[0].kill()
+    process.kill()
+    process.communicate()
+    assert states(bank)[YEARS[0]] == "computed"
+    bank.command(*BACKFILL)
+    assert [status for status, *_ in records(bank)] == ["SUCCESS"] * len(YEARS)
     assert bank.command(*BACKFILL).output.count("up to date") == len(YEARS)
 
 

@@ -10,7 +10,7 @@ from resources.declarations.sections import digest
 from resources.intake.checks.verdict import Tally
 from resources.intake.scope import Scope
 from resources.intake.supply import Supply
-from resources.warehouse.integrity import faults_digest
+from resources.warehouse.integrity import delivered_digest, faults_digest
 from resources.warehouse.statements import Connection, records, run_file, scalar
 
 
@@ -60,6 +60,19 @@ def load_delivery(connection: Connection, scope: Scope, delivery_id: int, supply
 
     rows = Digest()
     remarks = supply.load(connection, scope, delivery_id, rows)
+    record_delivery(connection, scope, delivery_id, supply.sha256, remarks, str(rows))
+
+
+def record_delivery(
+    connection: Connection,
+    scope: Scope,
+    delivery_id: int,
+    sha256: str,
+    remarks: list[str],
+    rows_digest: str | None = None,
+) -> None:
+    """Without their digest, the stored rows are read for it."""
+    name = scope.contract.registered_as
     run_file(
         connection,
         "intake/record_delivery",
@@ -67,8 +80,8 @@ def load_delivery(connection: Connection, scope: Scope, delivery_id: int, supply
         file=scope.file_name,
         loaded_at=datetime.now(UTC).replace(tzinfo=None),
         remarks=remarks,
-        rows_digest=str(rows),
-        **identity(scope, supply.sha256),
+        rows_digest=rows_digest or delivered_digest(connection, name, delivery_id),
+        **identity(scope, sha256),
     )
 
 

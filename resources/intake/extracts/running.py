@@ -53,7 +53,7 @@ class Prepared:
         return self.preparation.sha256
 
     def load(
-        self, connection: Connection, scope: Scope, delivery_id: int, digest: Digest
+        self, connection: Connection, scope: Scope, delivery_id: int, digest: Digest | None = None
     ) -> list[str]:
         # A cursor has temporary tables of its own, so the extracts' names hide none of ours.
         with closing(connection.cursor()) as cursor:

@@ -28,6 +28,7 @@ CONTEXT.set_forkserver_preload(
         "assets.pack.writing",
         "pipelines.cli.commands.control",
         "pipelines.cli.commands.run",
+        "pipelines.definitions.runs",
         "resources.intake.checks.data_docs",
         "resources.intake.loading",
     ]

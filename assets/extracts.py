@@ -6,7 +6,7 @@ from typing import Any
 
 import dagster as dg
 
-from assets.orders import Prepared
+from assets.orders import PreparedFrom
 from resources.declarations.contracts import Input
 from resources.declarations.module import Module
 from resources.declarations.periods import label
@@ -46,12 +46,12 @@ def extract_specs(folder: Folder, module: Module) -> Iterator[dg.AssetSpec]:
         )
 
 
-def extract_events(inputs: Iterable[Prepared]) -> list[dg.AssetMaterialization]:
+def extract_events(inputs: Iterable[PreparedFrom]) -> list[dg.AssetMaterialization]:
     extracts = {each.name: each for prepared in inputs for each in prepared.extracts}
     return list(map(_materialization, extracts.values()))
 
 
-def prepared_metadata(prepared: Prepared) -> dict[str, Any]:
+def prepared_metadata(prepared: PreparedFrom) -> dict[str, Any]:
     from resources.intake.extracts.origins import column_origins  # Slow to import.
 
     origins = column_origins(prepared.query, {e.name: e.columns for e in prepared.extracts})

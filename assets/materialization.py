@@ -87,12 +87,11 @@ def closing_assets(
 
 def _order(context: dg.AssetExecutionContext, module: Module) -> Order:
     tags = context.run.tags
-    nobody_in_particular = AUTOMATION if os.environ.get(DESK_VARIABLE) else login_name()
     return Order(
         module.name,
         parse_period(context.partition_key),
         context.run.run_id,
-        tags.get(PREPARED_BY) or nobody_in_particular,
+        tags.get(PREPARED_BY) or (AUTOMATION if os.environ.get(DESK_VARIABLE) else login_name()),
         files_only=FILES_ONLY in tags,
         refreshes_copy=FROM_COMMAND_LINE not in tags,
     )

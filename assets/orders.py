@@ -40,7 +40,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PreparedFrom:
     """What an input was made from."""
 
     extracts: list[StoredExtract]
@@ -54,7 +54,7 @@ class Closed:
     failure: str | None = None
     files: dict[str, list[Path]] = field(default_factory=dict)
     """By output asset."""
-    prepared: dict[str, Prepared] = field(default_factory=dict)
+    prepared: dict[str, PreparedFrom] = field(default_factory=dict)
     """By input."""
     copy_trouble: str | None = None
 
@@ -98,9 +98,9 @@ def _close(folder: Folder, module: Module, order: Order, say: Say) -> Closed:
     return Closed(outcome, None, write(folder, module, period), prepared)
 
 
-def _what_was_prepared(connection: Connection, outcome: Outcome) -> dict[str, Prepared]:
+def _what_was_prepared(connection: Connection, outcome: Outcome) -> dict[str, PreparedFrom]:
     return {
-        relation: Prepared(extracts, stored_preparation(connection, delivery, extracts).text)
+        relation: PreparedFrom(extracts, stored_preparation(connection, delivery, extracts).text)
         for relation, delivery in outcome.deliveries.items()
         if recorded_extracts(delivery)
         for extracts in [extracts_of(connection, delivery.delivery_id)]

@@ -193,11 +193,8 @@ def _chapter(
     ):
         return Chapter(module, language, altered(faults, language))
 
-    outcome, report = (
-        read_outcome(connection, folder, attempt.closing_id, ledger),
-        report_of(module),
-    )
-    settings = stored_settings(module, attempt)
+    outcome = read_outcome(connection, folder, attempt.closing_id, ledger)
+    report, settings = report_of(module), stored_settings(module, attempt)
     reader = Reader(
         connection,
         module,

@@ -9,6 +9,7 @@ from assets.outputs import note_failure, require_unaltered, write_outputs, write
 from regclose.errors import RegcloseError
 from resources.closing.engine import close
 from resources.closing.outcome import Outcome, read_outcome
+from resources.closing.side_by_side import side_by_side
 from resources.declarations.module import Module
 from resources.declarations.periods import label
 from resources.folder.copies import refresh_analyst_copy
@@ -18,9 +19,12 @@ from resources.intake.extracts.ingredients import recorded_extracts
 from resources.intake.extracts.records import StoredExtract, extracts_of, stored_preparation
 from resources.orchestration.webhook import report_failure
 from resources.warehouse.recovery import recover
+from resources.warehouse.run_history import RunHistory
 from resources.warehouse.statements import Connection
 
 Say = Callable[[str], None]
+Errand = Callable[[RunHistory], None]
+"""Done beside a closing, under its lock, from the history as it was before that closing."""
 CUT_SHORT = "The command was stopped before this closing was reported. Give it again."
 OWN_FAULT = "This is a fault in regclose itself:"
 
@@ -32,7 +36,7 @@ class Order:
     run_id: str
     prepared_by: str
     pack_follows: bool = False
-    """Another closing of the period comes next, and the pack is written once, after that one."""
+    """Another closing comes next, so the command writes the pack later, once for the period."""
     files_only: bool = False
     """The figures that stand are kept."""
     refreshes_copy: bool = False
@@ -59,11 +63,15 @@ class Closed:
     copy_trouble: str | None = None
 
 
-def carry_out(folder: Folder, order: Order, say: Say) -> Closed:
+def carry_out(folder: Folder, order: Order, say: Say, meanwhile: Errand | None = None) -> Closed:
     """Bad data, a full disk or a busy folder is a failure in the result, not an exception."""
     try:
         with exclusive(folder, f"the closing of {order.module} {label(order.period)}", say):
-            with folder.warehouse.session():
+            with folder.warehouse.session(), side_by_side(lanes=1) as errands:
+                if meanwhile:
+                    with folder.warehouse.write() as connection:
+                        ledger = recover(connection)
+                    errands.start(meanwhile, lambda _: meanwhile(ledger))
                 closed = _close(folder, folder.module(order.module), order, say)
             if order.refreshes_copy:
                 closed = replace(closed, copy_trouble=refresh_analyst_copy(folder))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -11,12 +12,14 @@ from resources.closing.exports import write_exports
 from resources.closing.freshness import Overview
 from resources.control.approved_files import needs_sealing, seal_files, write_approved_files
 from resources.control.seals import alterations
-from resources.control.written_files import approved_directory, file_faults
+from resources.control.written_files import approved_directory, file_faults, tables_directory
 from resources.declarations.module import Module
 from resources.declarations.periods import label
 from resources.folder.copies import settled_warehouse
+from resources.folder.durable import files_in
+from resources.folder.landing import stamp
 from resources.folder.layout import Folder
-from resources.warehouse.run_history import Approval, history_of, read_history
+from resources.warehouse.run_history import Approval, RunHistory, history_of, read_history
 
 CLOSING_PACK = "closing_pack"
 
@@ -50,10 +53,43 @@ def write_own_files(folder: Folder, module: Module, period: date) -> dict[str, l
     if not has_pack(folder, module):
         return write_outputs(folder, module, period)
     with _explaining_errors(module, period), folder.warehouse.session():
-        _write_approved(folder, module, period)
-        files = write_exports(folder, module, period, outdated=[f"{module.name}-tables", *PACK])
+        ledger = history_of(folder.warehouse)
+        if ledger.versions(module.name, period):
+            _write_approved(folder, module, period)
+        outdated = [tables_directory(module.name), *PACK]
+        files = write_exports(folder, module, period, ledger, outdated)
     to_come = (name for name in PACK if name != JOURNAL or module.accounts)
     return files | {CLOSING_PACK: [folder.outputs(period) / name for name in to_come]}
+
+
+@dataclass
+class DuePack:
+    """A period's pack, to be written after closings that wrote only their own files."""
+
+    folder: Folder
+    period: date
+    stamps: dict[Module, dict[str, str]] = field(default_factory=dict)
+    """Of each one's exports, which need no second writing if nobody has touched them."""
+
+    def add(self, module: Module) -> None:
+        self.stamps[module] = self._stamps_of(module)
+
+    @property
+    def closing(self) -> tuple[Module, date]:
+        """The last of those that it waits for."""
+        return list(self.stamps)[-1], self.period
+
+    def write(self, ledger: RunHistory) -> None:
+        """It reads no later period, so a later closing may run meanwhile."""
+        from assets.pack.writing import write_files
+
+        with _explaining_errors(*self.closing):
+            exported = [e for e, stamps in self.stamps.items() if stamps == self._stamps_of(e)]
+            write_files(self.folder, self.period, self.stamps, ledger, exported)
+
+    def _stamps_of(self, module: Module) -> dict[str, str]:
+        files = files_in(self.folder.outputs(self.period) / module.name)
+        return {name: stamp(path) for name, path in files.items()}
 
 
 @contextmanager

@@ -95,6 +95,10 @@ def with_upstream(overview: Overview, targets: Sequence[Target]) -> list[Target]
     )
 
 
+def in_words(targets: Sequence[Target]) -> str:
+    return ", ".join(f"{module.name} {label(period)}" for module, period in targets)
+
+
 def _listed(overview: Overview) -> list[Module]:
     return [overview.folder.module(name) for name in overview.folder.settings.general.modules]
 

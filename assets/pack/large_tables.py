@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from assets.pack.contents import Chapter, report_of
+from resources.control.written_files import tables_directory
 from resources.declarations.contracts import TEXT, Table
 from resources.folder.csv_text import inert_sql
 from resources.warehouse.statements import column_list, quoted
@@ -22,14 +23,10 @@ def has_a_sheet(chapter: Chapter, table: Table, row_count: int) -> bool:
     return 0 < row_count * len(table.columns) <= MOST_CELLS
 
 
-def directory_of(chapter: Chapter) -> str:
-    return f"{chapter.module.name}-tables"
-
-
 def file_of(chapter: Chapter, table: Table, row_count: int) -> str | None:
     if has_a_sheet(chapter, table, row_count) or not 0 < row_count < EXCEL_ROWS:
         return None
-    return f"{directory_of(chapter)}/{table.name.partition('.')[2]}.csv"
+    return f"{tables_directory(chapter.module.name)}/{table.name.partition('.')[2]}.csv"
 
 
 def built_tables(chapter: Chapter) -> Iterator[tuple[Table, int]]:
@@ -40,7 +37,7 @@ def built_tables(chapter: Chapter) -> Iterator[tuple[Table, int]]:
 def write_large_tables(directory: Path, chapter: Chapter) -> None:
     from pyarrow import csv
 
-    (directory / directory_of(chapter)).mkdir()
+    (directory / tables_directory(chapter.module.name)).mkdir()
     for table, row_count in built_tables(chapter):
         if chapter.reader and (name := file_of(chapter, table, row_count)):
             cells = (

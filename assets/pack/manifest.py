@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from assets.pack.contents import Chapter, Pack
-from assets.pack.large_tables import directory_of
 from regclose import __version__
+from resources.control.written_files import tables_directory
 from resources.declarations.periods import label
 from resources.folder.durable import files_in
 from resources.folder.landing import file_sha256
@@ -17,8 +17,8 @@ def write_manifest(path: Path, pack: Pack, beside: Iterable[Path]) -> None:
     """`beside` are the pack's other files. `[cycle]` is left out: a webhook is a secret."""
     outputs = pack.folder.outputs(pack.period)
     files = {each.name: each for each in beside if each.is_file()}
-    own = (name for each in pack.chapters for name in (each.module.name, directory_of(each)))
-    for name in ("checks", *own):
+    modules = [each.module.name for each in pack.chapters]
+    for name in ("checks", *modules, *map(tables_directory, modules)):
         # A module's files may be waiting beside the manifest, to take their place with it.
         directory = path.parent / name if (path.parent / name).exists() else outputs / name
         files |= {f"{name}/{inner}": each for inner, each in files_in(directory).items()}

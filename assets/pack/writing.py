@@ -7,13 +7,13 @@ from pathlib import Path
 from assets.pack import JOURNAL, MANIFEST, PACK, REPORT, WORKBOOK, summary
 from assets.pack.contents import Pack, gather
 from assets.pack.journal import booking_chapters, postings, write_journal
-from assets.pack.large_tables import directory_of, write_large_tables
+from assets.pack.large_tables import write_large_tables
 from assets.pack.manifest import write_manifest
 from assets.pack.workbook import write_workbook
 from regclose import __version__
 from resources.closing.exports import draft_exports
 from resources.control.approved_files import needs_sealing, seal_files, write_approved_files
-from resources.control.written_files import has_its_files, record_manifest
+from resources.control.written_files import has_its_files, record_manifest, tables_directory
 from resources.declarations.module import Module
 from resources.folder.durable import UNFINISHED, aside, files_in, swap_in
 from resources.folder.layout import Folder
@@ -22,11 +22,15 @@ from resources.warehouse.run_history import Approval, RunHistory, read_history
 
 
 def write_files(
-    folder: Folder, period: date, also: Collection[Module] = (), ledger: RunHistory | None = None
+    folder: Folder,
+    period: date,
+    also: Collection[Module] = (),
+    ledger: RunHistory | None = None,
+    exported: Collection[Module] = (),
 ) -> dict[str, list[Path]]:
     """The pack, with the files of `also` and of any module that lacks its own: whole or nothing.
 
-    Returns the files of each export that was written.
+    The exports of the `exported` modules are in place. Returns the files of each other export.
     """
     outputs = folder.outputs(period)
     written: dict[str, list[Path]] = {}
@@ -44,9 +48,11 @@ def write_files(
                     module = chapter.module
                     is_due = module in also or module.name in unsealed
                     if is_due or not has_its_files(folder, ledger, module, period):
-                        written |= draft_exports(folder, module, period, draft, ledger)
+                        if module not in exported or module.name in unsealed:
+                            written |= draft_exports(folder, module, period, draft, ledger)
+                            names += [module.name] * bool(module.exports)
                         write_large_tables(draft, chapter)
-                        names += [module.name] * bool(module.exports) + [directory_of(chapter)]
+                        names.append(tables_directory(module.name))
                 write_into(draft, pack)
             # Before the swap, which a workbook open in Excel can refuse.
             _keep_approved(folder, unsealed, files_in(draft))

@@ -3,12 +3,13 @@
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import duckdb
 
 from regclose.errors import DataError
+from resources.closing.side_by_side import Turn, side_by_side
 from resources.closing.warehouse_context import WarehouseClosing
 from resources.declarations.contracts import Check, CheckOutcome, Input, Table
 from resources.declarations.module import Module, Step, check_query_name, query_name
@@ -20,6 +21,7 @@ from resources.warehouse.run_history import Result, append, source_name
 from resources.warehouse.statements import Connection, execute, records, transaction
 
 OFFENDERS_SHOWN = 5
+LANES, MOST_ROWS_SIDE_BY_SIDE = 3, 500_000
 
 
 @dataclass
@@ -75,18 +77,34 @@ class Builder:
                 archive.withdraw(connection, filter(None, held))
 
     def run_steps(self, after_each: Callable[[Connection, Step], None] | None = None) -> None:
-        for step in self.module.ordered_steps:
-            names, frames = [table.name for table in step.tables], None
-            if self._can_run(step):
-                self.say(f"Building {', '.join(names)}")
-                frames = self._frames(step)
-            if frames is None:
-                self.forget(names)
-            else:
-                with self.closing.folder.warehouse.write() as connection:
-                    self._write(connection, step, frames)
-                    if after_each:
-                        after_each(connection, step)
+        warehouse = self.closing.folder.warehouse
+
+        def write(step: Step, frames: tuple[Any, ...], turn: Turn) -> None:
+            with warehouse.write() as connection:
+                self._write(connection, step, frames, turn)
+                if after_each:
+                    after_each(connection, step)
+
+        with warehouse.session(), side_by_side(self._lanes()) as writes:
+            for step in self.module.ordered_steps:
+                needed = (*step.needs_any, *(read.relation for read in step.reads_with_checks))
+                writes.finish([self.module.builders.get(relation) for relation in needed])
+                names, frames = [table.name for table in step.tables], None
+                if self._can_run(step):
+                    self.say(f"Building {', '.join(names)}")
+                    frames = self._frames(step)
+                if frames is None:
+                    self.forget(names)
+                else:
+                    writes.start(step, partial(write, step, frames))
+
+    def _lanes(self) -> int:
+        """On few rows, a query is mostly planning, which takes one core. On many, it takes all
+        the cores and needs all the memory."""
+        closing = self.closing
+        read = closing.ledger.read_by(self.module.reads, closing.period, closing.previous_period)
+        is_small = sum(each.row_count for each in read) < MOST_ROWS_SIDE_BY_SIDE
+        return LANES if is_small and closing.folder.warehouse.settings.threads != 1 else 0
 
     def _frames(self, step: Step) -> tuple[Any, ...] | None:
         """One for each table; that of a query is None."""
@@ -119,7 +137,9 @@ class Builder:
             standing.rows_digest or tables.table_digest(connection, rows): standing.content_hash
         }
 
-    def _write(self, connection: Connection, step: Step, frames: tuple[Any, ...]) -> None:
+    def _write(
+        self, connection: Connection, step: Step, frames: tuple[Any, ...], turn: Turn
+    ) -> None:
         """One transaction: rows that fail a blocking check are never visible."""
         period, values = self.closing.period, self.closing.query_values()
         try:
@@ -133,12 +153,14 @@ class Builder:
                     )
                     for table, frame in zip(step.tables, frames, strict=True)
                 ]
-                self.checks += [
+                checks = [
                     _run_check(connection, table, check, values)
                     for table in step.tables
                     for check in table.checks
                 ]
-                stop_on_failed(self.checks)
+                turn()
+                self.checks += checks
+                stop_on_failed(checks)
                 for table, has_rows in zip(step.tables, counts, strict=True):
                     count, digest = (
                         tables.inspect_period(connection, table, period)

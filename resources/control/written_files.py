@@ -70,6 +70,11 @@ def has_its_files(folder: Folder, ledger: RunHistory, module: Module, period: da
     return is_standing and not _differences(folder, folder.outputs(period), own)
 
 
+def tables_directory(module: str) -> str:
+    """Beside the workbook, for the tables that are too large for it."""
+    return f"{module}-tables"
+
+
 def approved_directory(folder: Folder, approval: Approval) -> Path:
     return folder.outputs(approval.period) / "approved" / f"{approval.module}-v{approval.version}"
 
@@ -121,7 +126,10 @@ def _manifest_written(
 
 
 def _own_files(manifest: dict[str, Any], module: str, text: str) -> dict[str, str]:
-    listed, directories = manifest["outputs"].items(), (f"{module}/", f"{module}-tables/")
+    listed, directories = (
+        manifest["outputs"].items(),
+        (f"{module}/", f"{tables_directory(module)}/"),
+    )
     own = {name: e for name, e in listed if "/" not in name or name.startswith(directories)}
     return own | {MANIFEST: digest(text)}
 

@@ -7,10 +7,11 @@ from datetime import date
 from pathlib import Path
 
 from pipelines import planning
+from pipelines.cli.commands.paperwork import Paperwork
 from pipelines.cli.commands.progress import progress_bar
-from pipelines.cli.commands.series import Runner, Series, mend, named
+from pipelines.cli.commands.series import Runner, Series
 from pipelines.cli.commands.terminal import print_table, say, warn
-from pipelines.planning import Target
+from pipelines.planning import Target, in_words
 from pipelines.recorder import recorder
 from regclose.errors import DataError, UsageError
 from resources.closing.deadlines import today
@@ -78,15 +79,17 @@ def run_stale(folder: Folder, names: Sequence[str], by: str | None) -> None:
     overview = Overview(folder)
     chosen = [*map(folder.module, names)]
     targets, lacking = planning.stale(overview, chosen), planning.lacking_files(overview, chosen)
-    unwritten = [each for each in lacking if mend(folder, each, named([each])) is None]
+    paperwork = Paperwork(folder)
+    for target in lacking:
+        paperwork.mend(target, in_words([target]))
     if targets:
         run_targets(overview, targets, by)
     else:
         say("No figure is stale." if lacking else "Nothing is stale.")
         if folder.is_writable:
             _refresh_copy(folder)
-    if unwritten:
-        raise DataError(f"Not written: the files of {named(unwritten)}.")
+    if paperwork.unwritten:
+        raise DataError(f"Not written: the files of {in_words(paperwork.unwritten)}.")
 
 
 def _say_who_waits(overview: Overview, names: Sequence[str], targets: Sequence[Target]) -> None:
@@ -112,16 +115,17 @@ def run_targets(
     if plan[-1][1].replace(day=1) > today(folder):
         raise UsageError(f"{label(plan[-1][1])} has not begun, so it cannot be closed.")
     check_place(folder, warn)
+    paperwork = Paperwork(folder)
     with _runs(folder, plan) as runs:
         with progress_bar(len(plan)) as bar:
-            series = Series(overview, runs, bar, by or login_name(), keep_settled, quiet)
+            series = Series(overview, runs, paperwork, bar, by or login_name(), keep_settled, quiet)
             series.close(plan)
         if series.latest:
             _wrap_up(folder, series.latest)
         if series.latest or not series.failed:
             _refresh_copy(folder)
-    if unfinished := series.failed + series.unwritten:
-        raise DataError(f"Not finished: {named(unfinished)}. No stored figure was lost.")
+    if unfinished := series.failed + paperwork.unwritten:
+        raise DataError(f"Not finished: {in_words(unfinished)}. No stored figure was lost.")
 
 
 def _runs(folder: Folder, plan: Sequence[Target]) -> AbstractContextManager[Runner]:
@@ -146,7 +150,7 @@ def _wrap_up(folder: Folder, latest: Mapping[str, date]) -> None:
         outcomes = [read_outcome(connection, folder, each, ledger) for each in standing]
     _print_figures(folder, outcomes)
     if stale := planning.stale(Overview(folder, ledger), []):
-        warn(f"Stale: {named(stale)}. To recompute: regclose run --stale")
+        warn(f"Stale: {in_words(stale)}. To recompute: regclose run --stale")
 
 
 def _refresh_copy(folder: Folder) -> None:

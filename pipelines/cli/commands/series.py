@@ -4,25 +4,19 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import groupby
 from typing import Protocol
 from uuid import uuid4
 
 from assets.orders import Closed, Order, Say, carry_out
-from assets.outputs import has_pack, mend_outputs, write_outputs
+from assets.outputs import has_pack
 from pipelines import planning
+from pipelines.cli.commands.paperwork import Paperwork
 from pipelines.cli.commands.progress import Bar
 from pipelines.cli.commands.terminal import say, warn
-from pipelines.planning import Target
-from regclose.errors import RegcloseError
+from pipelines.planning import Target, in_words
 from resources.closing.freshness import Overview
 from resources.closing.outcome import Outcome
 from resources.control.written_files import file_faults
-from resources.declarations.module import Module
-from resources.declarations.periods import label
-from resources.folder.layout import Folder
-from resources.folder.locks import exclusive
-from resources.folder.placement import check_place
 from resources.orchestration.unrecorded import unrecorded_mark
 
 
@@ -36,6 +30,7 @@ class Series:
     overview: Overview
     """As it was before the first closing."""
     runner: Runner
+    paperwork: Paperwork
     bar: Bar
     prepared_by: str
     keep_settled: bool
@@ -43,29 +38,21 @@ class Series:
     latest: dict[str, date] = field(default_factory=dict)
     """The last period that stands, for each module."""
     failed: list[Target] = field(default_factory=list)
-    unwritten: list[Target] = field(default_factory=list)
     _said: set[str] = field(default_factory=set)
 
     def close(self, plan: Sequence[Target]) -> None:
-        folder = self.overview.folder
-        with folder.warehouse.kept_open():
-            for _, together in groupby(enumerate(plan, 1), key=lambda entry: entry[1][1]):
-                self._close_period(dict(together), len(plan))
-
-    def _close_period(self, targets: dict[int, Target], total: int) -> None:
-        """The period's pack holds every module, so only the last to run writes it."""
-        folder = self.overview.folder
-        last = max((n for n, each in targets.items() if self._will_write_pack(each)), default=0)
-        without_pack: Target | None = None
-        for number, target in targets.items():
-            self.bar.start(number - 1, named([target]))
-            folder.warehouse.make_way()
-            heading = f"[{number}/{total}] {named([target])}"
-            has_run = self._is_to_run(target, heading) and self._run(target, heading, number < last)
-            if has_run and has_pack(folder, target[0]):
-                without_pack = target if number < last else None
-        if without_pack and _writing(write_outputs, folder, without_pack) is None:
-            self.unwritten.append(without_pack)
+        """A period's pack holds every module, so it is written once: beside the next period's first
+        closing, or by the last closing of all."""
+        warehouse = self.overview.folder.warehouse
+        last = max((n for n, each in enumerate(plan, 1) if self._will_write_pack(each)), default=0)
+        with warehouse.kept_open():
+            for number, target in enumerate(plan, 1):
+                self.bar.start(number - 1, in_words([target]))
+                warehouse.make_way()
+                heading = f"[{number}/{len(plan)}] {in_words([target])}"
+                if self._is_to_run(target, heading):
+                    self._run(target, heading, pack_follows=number < last)
+            self.paperwork.write_due()
 
     def _will_write_pack(self, target: Target) -> bool:
         module, period = target
@@ -78,7 +65,7 @@ class Series:
         if (module.name, period) in self.overview.ledger.approved:
             self._leave(target, heading, "approved, left as it is")
         elif blockers := [each for each in needed if each in self.failed]:
-            say(f"{heading}: not run, as {named(blockers[:1])} is not closed", style="red")
+            say(f"{heading}: not run, as {in_words(blockers[:1])} is not closed", style="red")
             self.failed.append(target)
         # Judged again, since a closing made earlier in this run may be one that it reads.
         elif self._was_done(target) and planning.is_settled(Overview(self.overview.folder), target):
@@ -97,15 +84,13 @@ class Series:
         )
 
     def _leave(self, target: Target, heading: str, reason: str) -> None:
-        has_faults = file_faults(self.overview, *target)
-        written = mend(self.overview.folder, target, heading) if has_faults else False
-        if written is None:
-            self.unwritten.append(target)
-        elif not written:
+        if target[1] in self.paperwork.due:  # Or it would seem to lack its files.
+            self.paperwork.write_due()
+        if not (file_faults(self.overview, *target) and self.paperwork.mend(target, heading)):
             self.bar.routine(f"{heading}: {reason}")
 
-    def _run(self, target: Target, heading: str, pack_follows: bool) -> bool:
-        (module, period), started = target, time.monotonic()
+    def _run(self, target: Target, heading: str, pack_follows: bool) -> None:
+        (module, period), folder, started = target, self.overview.folder, time.monotonic()
         order = Order(module.name, period, str(uuid4()), self.prepared_by, pack_follows)
 
         def work(log: Say) -> Closed:
@@ -113,20 +98,24 @@ class Series:
                 log(message)
                 self.bar.hear(message)
 
-            return carry_out(self.overview.folder, order, tell)
+            return carry_out(folder, order, tell, self.paperwork.errand_before(period))
 
-        unrecorded_mark(self.overview.folder, module.name, period).touch()
+        unrecorded_mark(folder, module.name, period).touch()
         closed = self.runner.run(order, work)
         if closed.failure is not None or closed.outcome is None:
             say(f"{heading}: failed", style="red")
             say(closed.failure or "", style="red", stderr=True)
             self.failed.append(target)
-            return False
+            return
+        if has_pack(folder, module):
+            if pack_follows and not closed.outcome.approval:
+                self.paperwork.put_off(target)
+            else:
+                self.paperwork.due.pop(period, None)
         self.bar.routine(f"{heading}: closed in {time.monotonic() - started:.1f} s")
         self.latest[module.name] = period
         if not self.quiet:
             self._report(closed.outcome)
-        return True
 
     def _report(self, outcome: Outcome) -> None:
         if outcome.warnings or outcome.prepared:
@@ -140,30 +129,3 @@ class Series:
                 self._said.add(skipped)
         for warning in outcome.warnings:
             warn(f"  Warning: {warning}")
-
-
-def mend(folder: Folder, target: Target, heading: str) -> bool | None:
-    """Whether a closing lacked files, which are now written; None if they could not be."""
-    written = _writing(mend_outputs, folder, target, heading)
-    if written:
-        say(f"{heading}: files written from the stored figures")
-    return written
-
-
-def _writing(
-    write: Callable[[Folder, Module, date], object],
-    folder: Folder,
-    target: Target,
-    heading: str = "",
-) -> bool | None:
-    try:
-        check_place(folder, lambda _: None)
-        with exclusive(folder, f"the files of {named([target])}", warn):
-            return bool(write(folder, *target))
-    except (RegcloseError, OSError) as error:
-        say(f"{heading or named([target])}: {error}", style="red", stderr=True)
-        return None
-
-
-def named(targets: Sequence[Target]) -> str:
-    return ", ".join(f"{module.name} {label(period)}" for module, period in targets)

@@ -1,0 +1,78 @@
+"""The files that a command writes apart from its closings, and those that it could not write."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+
+from assets.orders import Errand
+from assets.outputs import DuePack, mend_outputs
+from pipelines.cli.commands.terminal import say, warn
+from pipelines.planning import Target, in_words
+from regclose.errors import RegcloseError
+from resources.declarations.periods import label
+from resources.folder.layout import Folder
+from resources.folder.locks import exclusive
+from resources.folder.placement import check_place
+from resources.orchestration.webhook import report_failure
+from resources.warehouse.run_history import RunHistory, history_of
+
+
+@dataclass
+class Paperwork:
+    folder: Folder
+    due: dict[date, DuePack] = field(default_factory=dict)
+    unwritten: list[Target] = field(default_factory=list)
+
+    def put_off(self, target: Target) -> None:
+        """The pack of a closing that wrote only its own files."""
+        module, period = target
+        self.due.setdefault(period, DuePack(self.folder, period)).add(module)
+
+    def errand_before(self, period: date) -> Errand | None:
+        """The pack of an earlier period, to be written beside a closing of this one."""
+        earlier = [pack for pack in self.due.values() if pack.period < period]
+        return partial(self._write, earlier[0]) if earlier else None
+
+    def write_due(self) -> None:
+        for pack in list(self.due.values()):
+            with self._noting_trouble(pack.closing), self._lock(pack.closing):
+                self._write(pack, history_of(self.folder.warehouse))
+        self.due.clear()
+
+    def mend(self, target: Target, heading: str) -> bool:
+        """Whether the closing lacked files: they are now written, or the reason is said."""
+        with self._noting_trouble(target, heading), self._lock(target):
+            if not mend_outputs(self.folder, *target):
+                return False
+            say(f"{heading}: files written from the stored figures")
+        return True
+
+    def _write(self, pack: DuePack, ledger: RunHistory) -> None:
+        del self.due[pack.period]
+        try:
+            pack.write(ledger)
+        except (RegcloseError, OSError) as error:
+            # The closing's run has ended well, so nothing else would tell the webhook.
+            module, period = pack.closing
+            run_id = ledger.computed[module.name, period].run_id
+            trouble = report_failure(self.folder, module.name, label(period), run_id, str(error))
+            self._note(pack.closing, "\n".join(filter(None, [str(error), trouble])))
+
+    @contextmanager
+    def _lock(self, target: Target) -> Iterator[None]:
+        check_place(self.folder, lambda _: None)
+        with exclusive(self.folder, f"the files of {in_words([target])}", warn):
+            yield
+
+    @contextmanager
+    def _noting_trouble(self, target: Target, heading: str = "") -> Iterator[None]:
+        try:
+            yield
+        except (RegcloseError, OSError) as error:
+            self._note(target, str(error), heading)
+
+    def _note(self, target: Target, cause: str, heading: str = "") -> None:
+        say(f"{heading or in_words([target])}: {cause}", style="red", stderr=True)
+        self.unwritten.append(target)

@@ -126,10 +126,8 @@ def _manifest_written(
 
 
 def _own_files(manifest: dict[str, Any], module: str, text: str) -> dict[str, str]:
-    listed, directories = (
-        manifest["outputs"].items(),
-        (f"{module}/", f"{tables_directory(module)}/"),
-    )
+    listed = manifest["outputs"].items()
+    directories = (f"{module}/", f"{tables_directory(module)}/")
     own = {name: e for name, e in listed if "/" not in name or name.startswith(directories)}
     return own | {MANIFEST: digest(text)}
 

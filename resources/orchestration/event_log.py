@@ -10,12 +10,13 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from typing import Any
 
-from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
 from dagster._core.storage.event_log.polling_event_watcher import SqlPollingEventWatcher
 from sqlalchemy import Connection, Engine, create_engine, event, inspect
 
+from resources.orchestration.quick_events import QuickEventLog
 
-class PooledEventLog(ConsolidatedSqliteEventLogStorage):
+
+class PooledEventLog(QuickEventLog):
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
         super().__init__(base_dir, inst_data)
         # Dagster takes any file for a whole one, though a kill may have cut its making short.

@@ -1,8 +1,10 @@
 """Carries out one closing and writes its files. Dagster is only told what came of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from assets.outputs import note_failure, require_unaltered, write_outputs, write_own_files
@@ -67,12 +69,8 @@ def carry_out(folder: Folder, order: Order, say: Say, meanwhile: Errand | None =
     """Bad data, a full disk or a busy folder is a failure in the result, not an exception."""
     try:
         with exclusive(folder, f"the closing of {order.module} {label(order.period)}", say):
-            with folder.warehouse.session(), side_by_side(lanes=1) as errands:
-                if meanwhile:
-                    with folder.warehouse.write() as connection:
-                        ledger = recover(connection)
-                    errands.start(meanwhile, lambda _: meanwhile(ledger))
-                closed = _close(folder, folder.module(order.module), order, say)
+            with folder.warehouse.session(), _beside(folder, meanwhile) as start_errand:
+                closed = _close(folder, folder.module(order.module), order, say, start_errand)
             if order.refreshes_copy:
                 closed = replace(closed, copy_trouble=refresh_analyst_copy(folder))
     except (RegcloseError, OSError) as error:
@@ -87,15 +85,36 @@ def alerted(folder: Folder, order: Order, closed: Closed) -> Closed:
     return replace(closed, failure="\n".join(filter(None, [cause, trouble])))
 
 
-def _close(folder: Folder, module: Module, order: Order, say: Say) -> Closed:
+@contextmanager
+def _beside(folder: Folder, errand: Errand | None) -> Iterator[Callable[[], None]]:
+    """Gives what starts the errand. The steps leave Python idle, where the intake does not."""
+    if errand is None:
+        yield lambda: None
+        return
+    with folder.warehouse.write() as connection:
+        ledger = recover(connection)
+    with side_by_side(lanes=1) as errands:
+        yield partial(errands.start, errand, lambda _: errand(ledger))
+
+
+def _close(
+    folder: Folder, module: Module, order: Order, say: Say, before_steps: Callable[[], None]
+) -> Closed:
     period = order.period
     if order.files_only:
         with folder.warehouse.write() as connection:
             closing_id = recover(connection).computed[module.name, period].closing_id
         require_unaltered(folder, module, period)
     else:
-        by = order.prepared_by
-        closing_id = close(folder, module, period, run_id=order.run_id, prepared_by=by, say=say)
+        closing_id = close(
+            folder,
+            module,
+            period,
+            run_id=order.run_id,
+            prepared_by=order.prepared_by,
+            say=say,
+            before_steps=before_steps,
+        )
     with folder.warehouse.read() as connection:
         outcome = read_outcome(connection, folder, closing_id)
         prepared = _what_was_prepared(connection, outcome)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from functools import lru_cache
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from assets.mir.exported_figures import Figures
@@ -104,22 +105,36 @@ def as_xml(rows: Sequence[Mapping[str, str]], sender: str, period: date, dataflo
     SubElement(usage, "Ref", agencyID=agency, id=flow, version=version)
 
     data = SubElement(root, "message:DataSet", structureRef="MIR", action="Information")
-    for row in rows:
-        series = SubElement(data, "generic:Series")
-        _add_values(series, "SeriesKey", DIMENSIONS, row)
-        _add_values(series, "Attributes", OF_SERIES, row)
-        observation = SubElement(series, "generic:Obs")
-        SubElement(observation, "generic:ObsDimension", value=row["TIME_PERIOD"])
-        SubElement(observation, "generic:ObsValue", value=row["OBS_VALUE"])
-        _add_values(observation, "Attributes", OF_OBSERVATIONS, row)
     indent(root)
-    return bytes(tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
+    # As text: a tree of their many small elements takes a tenth of a closing.
+    data.text = "{series}" * bool(rows)
+    before, _, after = tostring(root, "unicode").rpartition("{series}")
+    series = "".join(map(_series, rows)) + "\n  " * bool(rows)
+    return f"<?xml version='1.0' encoding='utf-8'?>\n{before}{series}{after}\n".encode()
 
 
-def _add_values(parent: Element, tag: str, names: Sequence[str], row: Mapping[str, str]) -> None:
-    group = SubElement(parent, f"generic:{tag}")
-    for name in (each for each in names if each in row):
-        SubElement(group, "generic:Value", id=name, value=row[name])
+def _series(row: Mapping[str, str]) -> str:
+    def values(names: Sequence[str], depth: int) -> str:
+        present = (name for name in names if name in row)
+        return "".join(_line(depth, "Value", id=name, value=row[name]) for name in present)
+
+    time, value = row["TIME_PERIOD"], row["OBS_VALUE"]
+    return f"""
+    <generic:Series>
+      <generic:SeriesKey>{values(DIMENSIONS, 4)}
+      </generic:SeriesKey>
+      <generic:Attributes>{values(OF_SERIES, 4)}
+      </generic:Attributes>
+      <generic:Obs>{_line(4, "ObsDimension", value=time)}{_line(4, "ObsValue", value=value)}
+        <generic:Attributes>{values(OF_OBSERVATIONS, 5)}
+        </generic:Attributes>
+      </generic:Obs>
+    </generic:Series>"""
+
+
+@lru_cache(maxsize=1024)
+def _line(depth: int, tag: str, **attributes: str) -> str:
+    return "\n" + "  " * depth + tostring(Element(f"generic:{tag}", attributes), "unicode")
 
 
 def key_list(settings: MirSettings) -> Iterator[dict[str, str]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -167,11 +168,16 @@ def _write_sheet(
 
     looks = [{"align": "left"}] * len(widths)
     looks += [{"align": "right", "num_format": pattern} for pattern in ("0.0000", "#,##0")]
+
+    @cache
+    def format_of(column: int, opens_group: bool, is_unasked: bool) -> Any:
+        border = {"top": 1, "top_color": RULE} if opens_group else {}
+        shade = {"bg_color": UNASKED} if is_unasked else {}
+        return book.add_format(looks[column] | border | shade)
+
     for row, line in enumerate(lines, HEADER_ROW + 1):
-        border = {"top": 1, "top_color": RULE} if line.opens_group else {}
         for column, value in enumerate([*line.headings, *line.values]):
-            shade = {"bg_color": UNASKED} if value is None else {}
-            cell = book.add_format(looks[column] | border | shade)
+            cell = format_of(column, line.opens_group, value is None)
             if value is None or value == "":
                 sheet.write_blank(row, column, None, cell)
             elif isinstance(value, str):

@@ -1,7 +1,8 @@
 """Runs a module's steps for one period, from the inputs that the closing has accepted."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache, partial
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import duckdb
 
 from regclose.errors import DataError
-from resources.closing.side_by_side import Turn, side_by_side
+from resources.closing.side_by_side import SideBySide, Turn, side_by_side
 from resources.closing.warehouse_context import WarehouseClosing
 from resources.declarations.contracts import Check, CheckOutcome, Input, Table
 from resources.declarations.module import Module, Step, check_query_name, query_name
@@ -21,7 +22,7 @@ from resources.warehouse.run_history import Result, append, source_name
 from resources.warehouse.statements import Connection, execute, records, transaction
 
 OFFENDERS_SHOWN = 5
-LANES, MOST_ROWS_SIDE_BY_SIDE = 3, 500_000
+MOST_LANES, FEW_ROWS = 3, 120_000  # DuckDB gives a table of fewer rows to one thread anyway.
 
 
 @dataclass
@@ -77,15 +78,13 @@ class Builder:
                 archive.withdraw(connection, filter(None, held))
 
     def run_steps(self, after_each: Callable[[Connection, Step], None] | None = None) -> None:
-        warehouse = self.closing.folder.warehouse
-
         def write(step: Step, frames: tuple[Any, ...], turn: Turn) -> None:
-            with warehouse.write() as connection:
+            with self.closing.folder.warehouse.write() as connection:
                 self._write(connection, step, frames, turn)
                 if after_each:
                     after_each(connection, step)
 
-        with warehouse.session(), side_by_side(self._lanes()) as writes:
+        with self._writes() as writes:
             for step in self.module.ordered_steps:
                 needed = (*step.needs_any, *(read.relation for read in step.reads_with_checks))
                 writes.finish([self.module.builders.get(relation) for relation in needed])
@@ -98,13 +97,17 @@ class Builder:
                 else:
                     writes.start(step, partial(write, step, frames))
 
-    def _lanes(self) -> int:
-        """On few rows, a query is mostly planning, which takes one core. On many, it takes all
-        the cores and needs all the memory."""
-        closing = self.closing
+    @contextmanager
+    def _writes(self) -> Iterator[SideBySide]:
+        """A query on few rows is mostly planning, on one core, so several run at once. One on many
+        takes all the cores, and may need all the memory."""
+        closing, warehouse = self.closing, self.closing.folder.warehouse
         read = closing.ledger.read_by(self.module.reads, closing.period, closing.previous_period)
-        is_small = sum(each.row_count for each in read) < MOST_ROWS_SIDE_BY_SIDE
-        return LANES if is_small and closing.folder.warehouse.settings.threads != 1 else 0
+        is_small = sum(each.row_count for each in read) < FEW_ROWS
+        with warehouse.session(), warehouse.one_core_a_query() if is_small else nullcontext():
+            lanes = min(MOST_LANES, warehouse.settings.threads or MOST_LANES)
+            with side_by_side(lanes if is_small and lanes > 1 else 0) as writes:
+                yield writes
 
     def _frames(self, step: Step) -> tuple[Any, ...] | None:
         """One for each table; that of a query is None."""

@@ -53,6 +53,7 @@ def close(
     run_id: str,
     prepared_by: str,
     say: Callable[[str], None],
+    before_steps: Callable[[], None] = lambda: None,
 ) -> int:
     """Returns the closing's id; its row in `ops.closings` says whether it failed, and why.
 
@@ -90,6 +91,7 @@ def close(
     try:
         _take_inputs(builder, arrivals)
         _require_sound_sources(builder)
+        before_steps()
         with recording_rules() as rules:
             _build(builder)
     except (RegcloseError, OSError) as error:

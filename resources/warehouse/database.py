@@ -74,6 +74,18 @@ class Warehouse:
             if not self._sessions:
                 shared.release()
 
+    @contextmanager
+    def one_core_a_query(self) -> Iterator[None]:
+        """Within a session. Sharing out a small query costs a sixth more, and saves no time."""
+        with self.write() as connection:
+            threads = scalar(connection, "select current_setting('threads')")
+            connection.execute("set threads = 1")
+        try:
+            yield
+        finally:
+            with suppress(WarehouseError), self.write() as connection:
+                connection.execute(f"set threads = {threads:d}")
+
     def ask_for_a_turn(self) -> None:
         if self.waiting_mark:
             with suppress(OSError):

@@ -21,7 +21,7 @@ from resources.intake.extracts.ingredients import recorded_extracts
 from resources.intake.extracts.records import StoredExtract, extracts_of, stored_preparation
 from resources.orchestration.webhook import report_failure
 from resources.warehouse.recovery import recover
-from resources.warehouse.run_history import RunHistory
+from resources.warehouse.run_history import RunHistory, read_history
 from resources.warehouse.statements import Connection
 
 Say = Callable[[str], None]
@@ -116,13 +116,14 @@ def _close(
             before_steps=before_steps,
         )
     with folder.warehouse.read() as connection:
-        outcome = read_outcome(connection, folder, closing_id)
+        ledger = read_history(connection)
+        outcome = read_outcome(connection, folder, closing_id, ledger)
         prepared = _what_was_prepared(connection, outcome)
     if outcome.attempt.state != "computed":
         note_failure(folder, module, period)
         return Closed(outcome, outcome.attempt.message or "")
     write = write_own_files if order.pack_follows and not outcome.approval else write_outputs
-    return Closed(outcome, None, write(folder, module, period), prepared)
+    return Closed(outcome, None, write(folder, module, period, ledger), prepared)
 
 
 def _what_was_prepared(connection: Connection, outcome: Outcome) -> dict[str, PreparedFrom]:

@@ -29,12 +29,14 @@ def has_pack(folder: Folder, module: Module) -> bool:
     return module.name in folder.settings.general.modules
 
 
-def write_outputs(folder: Folder, module: Module, period: date) -> dict[str, list[Path]]:
+def write_outputs(
+    folder: Folder, module: Module, period: date, ledger: RunHistory | None = None
+) -> dict[str, list[Path]]:
     """Returns the files of each output asset."""
     from assets.pack.writing import write_files
 
     with _explaining_errors(module, period), folder.warehouse.session():
-        ledger = history_of(folder.warehouse)
+        ledger = ledger or history_of(folder.warehouse)
         if approval := ledger.approved.get((module.name, period)):
             require_unaltered(folder, module, period)
         if ledger.versions(module.name, period):
@@ -48,12 +50,13 @@ def write_outputs(folder: Folder, module: Module, period: date) -> dict[str, lis
         return write_exports(folder, module, period, ledger)
 
 
-def write_own_files(folder: Folder, module: Module, period: date) -> dict[str, list[Path]]:
+def write_own_files(
+    folder: Folder, module: Module, period: date, ledger: RunHistory
+) -> dict[str, list[Path]]:
     """For a closing whose pack is to follow. The old pack leaves: it must not stand beside them."""
     if not has_pack(folder, module):
-        return write_outputs(folder, module, period)
+        return write_outputs(folder, module, period, ledger)
     with _explaining_errors(module, period), folder.warehouse.session():
-        ledger = history_of(folder.warehouse)
         if ledger.versions(module.name, period):
             _write_approved(folder, module, period)
         outdated = [tables_directory(module.name), *PACK]

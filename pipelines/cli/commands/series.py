@@ -98,7 +98,9 @@ class Series:
                 log(message)
                 self.bar.hear(message)
 
-            return carry_out(folder, order, tell, self.paperwork.errand_before(period))
+            # A module that only serves others closes too quickly to hide a pack.
+            errand = self.paperwork.errand_before(period) if has_pack(folder, module) else None
+            return carry_out(folder, order, tell, errand)
 
         unrecorded_mark(folder, module.name, period).touch()
         closed = self.runner.run(order, work)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from resources.intake.checks.metric_plans import BATCH, validate_planned
+from resources.intake.checks.metric_plans import BATCH, RESULT_FORMAT, validate_planned
 
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
@@ -95,8 +95,7 @@ def _options(expectation: Expectation, position: int) -> dict[str, Any]:
     return {
         "meta": {"position": position},
         "severity": "critical" if expectation.blocking else "warning",
-        # Listing unexpected values costs a scan each, and row rules have named the contract's.
-        "result_format": "BASIC" if expectation.is_users else "BOOLEAN_ONLY",
+        "result_format": "BASIC" if expectation.is_users else RESULT_FORMAT,
     }
 
 

@@ -12,15 +12,18 @@ from great_expectations.expectations.registry import get_expectation_impl
 from great_expectations.validator.validation_graph import ValidationGraph
 
 BATCH = "delivery"
+RESULT_FORMAT = "BOOLEAN_ONLY"
+"""Listing unexpected values costs a scan each, and row rules have named the contract's."""
 
 
 @dataclass(frozen=True)
 class _Plan:
     expectation: Any
     edges: list[Any]
-    metrics: list[Any]
-    verdicts: dict[str, Any]
-    """By the values of its metrics, which are all that a verdict depends on."""
+    metrics: dict[str, Any]
+    """Their identifiers, by name."""
+    results: dict[bool, Any]
+    """By whether it is met, which is all that a result says of the contract's own."""
 
 
 _plans: dict[str, _Plan] = {}
@@ -34,22 +37,28 @@ def validate_planned(
     edges = {edge.id: edge for plan in plans for edge in plan.edges}
     graph = ValidationGraph(engine, list(edges.values()))
     values, _ = graph.resolve({"catch_exceptions": True}, show_progress_bars=False)
-    if not all(metric in values for plan in plans for metric in plan.metrics):
+    if not all(metric in values for plan in plans for metric in plan.metrics.values()):
         return None
-    verdicts = []
-    for plan in plans:
-        if (found := repr([values[metric] for metric in plan.metrics])) not in plan.verdicts:
-            plan.verdicts[found] = plan.expectation.metrics_validate(values, {}, engine)
-        verdicts.append(plan.verdicts[found])
-    return verdicts
+    return [_result(plan, values, engine) for plan in plans]
+
+
+def _result(plan: _Plan, values: dict[Any, Any], engine: Any) -> Any:
+    own = {name: values[metric] for name, metric in plan.metrics.items()}
+    is_met = bool(
+        plan.expectation._validate(own, {"result_format": RESULT_FORMAT}, engine)["success"]
+    )
+    if is_met not in plan.results:
+        plan.results[is_met] = plan.expectation.metrics_validate(values, {}, engine)
+    return plan.results[is_met]
 
 
 def _plan(engine: Any, kind: str, arguments: dict[str, Any]) -> _Plan:
     if (key := json.dumps([kind, arguments])) not in _plans:
         expectation = get_expectation_impl(kind)(**arguments, batch_id=BATCH)
-        needed = expectation.get_validation_dependencies(engine, {}).get_metric_configurations()
+        needed = expectation.get_validation_dependencies(engine, {}).metric_configurations
         graph = ValidationGraph(engine)
-        for metric in needed:
+        for metric in needed.values():
             graph.build_metric_dependency_graph(metric, {})
-        _plans[key] = _Plan(expectation, graph.edges, [metric.id for metric in needed], {})
+        metrics = {name: metric.id for name, metric in needed.items()}
+        _plans[key] = _Plan(expectation, graph.edges, metrics, {})
     return _plans[key]

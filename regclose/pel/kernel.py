@@ -7,6 +7,9 @@ from numba import njit
 
 from regclose.market.curve import Floats
 
+GROUPS_IN_CACHE = 128
+"""Rolled through all the years together: on 100 paths, their state takes half a megabyte."""
+
 
 class Contracts(NamedTuple):
     """Groups of like contracts. Amounts are for one contract, so that caps can apply."""
@@ -64,19 +67,14 @@ def _interpolate(rates: Floats, position: Floats, into: Floats) -> None:
 
 @njit(cache=True, nogil=True, error_model="numpy")  # type: ignore[untyped-decorator]
 def _conversions(gaps: Floats, rates: Floats, market: Floats, own: Floats, into: Floats) -> None:
-    """The conversion at each path's own gap. Bisection, as this runs for every group."""
-    last = len(gaps) - 1
-    for path in range(len(market)):
-        gap = min(max(market[path] - own[path], gaps[0]), gaps[last])
-        below, span = 0, last
-        while span > 1:
-            half = span // 2
-            below += half * (gaps[below + half] <= gap)
-            span -= half
-        into[path] = rates[below]
-        if last:
-            share = (gap - gaps[below]) / (gaps[below + 1] - gaps[below])
-            into[path] += share * (rates[below + 1] - rates[below])
+    """The conversion at each path's own gap. As a sum of ramps, several paths go at once."""
+    into.fill(rates[0])
+    for upper in range(1, len(gaps)):
+        start, width = gaps[upper - 1], gaps[upper] - gaps[upper - 1]
+        slope = (rates[upper] - rates[upper - 1]) / width
+        if slope != 0:
+            for path in range(len(market)):
+                into[path] += slope * min(max(market[path] - own[path] - start, 0.0), width)
 
 
 def roll_forward(
@@ -102,10 +100,13 @@ def roll_forward(
     opening = np.stack(
         [contracts.number, contracts.balance, contracts.paid_in, contracts.entitlement, own_rates]
     )
-    state = np.repeat(opening[:, :, None], paths, axis=2)
     savings, granted = np.zeros((years, paths)), np.zeros((4, years, paths))
     plain = contracts._replace(loan_rates=None, repayment_terms=None)
-    _roll(plain, rates, gaps, behaviour, floats, *state, savings, granted)
+    for first in range(0, len(contracts.age), GROUPS_IN_CACHE):
+        part = slice(first, first + GROUPS_IN_CACHE)
+        state = np.repeat(opening[:, part, None], paths, axis=2)
+        own = plain._replace(age=contracts.age[part])
+        _roll(own, rates, gaps, behaviour, floats, *state, savings, granted)
 
     profile = [
         contracts.repayment,

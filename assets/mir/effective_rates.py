@@ -2,9 +2,9 @@
 
 from dataclasses import fields
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from assets.mir.frames import whole
 from assets.mir.indicators import CELLS
@@ -23,6 +23,9 @@ from resources.declarations.contracts import INTEGER, MONEY, NUMBER, TEXT, Check
 from resources.declarations.module import computed
 from resources.declarations.queries import reads_of
 from resources.declarations.step_context import Closing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 BILLION = 10**9
 WITH_DISAGIO = "mir/loans_with_disagio"
@@ -108,7 +111,7 @@ LOANS_WITHOUT_APRC = Table(
     reads=[*dict.fromkeys(reads_of(WITH_DISAGIO) + reads_of(PAYMENTS)), SCHEDULED_LOANS],
     needs_any=[NEW_BUSINESS],
 )
-def disagio_loans(closing: Closing[MirSettings]) -> pd.DataFrame | None:
+def disagio_loans(closing: Closing[MirSettings]) -> "pd.DataFrame | None":
     loans = whole(closing, WITH_DISAGIO)
     if loans.empty:
         return None
@@ -127,15 +130,17 @@ def disagio_loans(closing: Closing[MirSettings]) -> pd.DataFrame | None:
     return loans[list(DISAGIO_LOANS.column_names)]
 
 
-def _as_loans(loans: pd.DataFrame) -> Loans:
+def _as_loans(loans: "pd.DataFrame") -> Loans:
     return Loans(**{e.name: loans[e.name].to_numpy() for e in fields(Loans) if e.name in loans})
 
 
 @computed(
     APRC, LOANS_WITHOUT_APRC, reads=[*reads_of("mir/aprc_loans"), CELLS], needs_any=[NEW_BUSINESS]
 )
-def solved_loans(closing: Closing[MirSettings]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def solved_loans(closing: Closing[MirSettings]) -> "tuple[pd.DataFrame, pd.DataFrame]":
     """Streams the loans through the solver and keeps only totals, whatever their number."""
+    import pandas as pd
+
     if not closing.rows_named(CELLS, "own_aprc=true", most=1):
         return pd.DataFrame(), pd.DataFrame()
     scheduled = closing.read(SCHEDULED_LOANS).set_index("source_line").aprc_pct
@@ -149,8 +154,10 @@ def solved_loans(closing: Closing[MirSettings]) -> tuple[pd.DataFrame, pd.DataFr
     return _mean_rates(totals), _named(closing, unsolved)
 
 
-def _totals(loans: pd.DataFrame, rate_pct: Floats) -> pd.DataFrame:
+def _totals(loans: "pd.DataFrame", rate_pct: Floats) -> "pd.DataFrame":
     """Sums as integers, so that neither the order of the loans nor the batches can matter."""
+    import pandas as pd
+
     solved = ~np.isnan(rate_pct)
     amount = loans.amount.to_numpy() * solved
     fraction, whole = np.modf(amount * np.nan_to_num(rate_pct))
@@ -164,7 +171,9 @@ def _totals(loans: pd.DataFrame, rate_pct: Floats) -> pd.DataFrame:
     return integers.groupby([loans.bank_id, loans.for_house], sort=False).sum()
 
 
-def _mean_rates(totals: list[pd.DataFrame]) -> pd.DataFrame:
+def _mean_rates(totals: "list[pd.DataFrame]") -> "pd.DataFrame":
+    import pandas as pd
+
     if not totals:
         return pd.DataFrame()
     sums = pd.concat(totals).astype(object).groupby(level=[0, 1]).sum().reset_index()
@@ -181,7 +190,9 @@ def _mean_rates(totals: list[pd.DataFrame]) -> pd.DataFrame:
     )
 
 
-def _named(closing: Closing[MirSettings], source_lines: list[int]) -> pd.DataFrame:
+def _named(closing: Closing[MirSettings], source_lines: list[int]) -> "pd.DataFrame":
+    import pandas as pd
+
     if not source_lines:
         return pd.DataFrame()
     loans = pd.concat(

@@ -1,6 +1,6 @@
 """From the sample to the nation: a factor for each bank, or for each bank and instrument."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from assets.mir.indicators import ANY_INDICATORS, COVERAGE, INDICATOR
 from assets.mir.inputs import BANK, BANKS
@@ -10,6 +10,9 @@ from regclose.mir.families import FAMILIES, family_of
 from resources.declarations.contracts import NUMBER, TEXT, Check, Column, Input, Rule, Table
 from resources.declarations.module import computed, selected
 from resources.declarations.step_context import Closing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FAMILY = Column("instrument", TEXT, "The indicators that it applies to.", codes=FAMILIES)
 
@@ -79,7 +82,9 @@ INSTRUMENT_FACTORS = Table(
     reads=[DELIVERED_FACTORS, BANKS, GROSSING_FACTORS],
     needs_any=[DELIVERED_FACTORS],
 )
-def instrument_factors(closing: Closing[MirSettings]) -> pd.DataFrame:
+def instrument_factors(closing: Closing[MirSettings]) -> "pd.DataFrame":
+    import pandas as pd
+
     delivered, listed = closing.rows(DELIVERED_FACTORS), closing.rows(BANKS)
     banks = {row["bank_id"] for row in (*listed, *closing.rows(GROSSING_FACTORS))}
     factors: dict[tuple[str, str], float] = {}

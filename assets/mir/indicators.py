@@ -1,8 +1,6 @@
 """Each bank's 109 indicators: contracts are summed into small cells, which join the catalogue."""
 
-from typing import get_args
-
-import pandas as pd
+from typing import TYPE_CHECKING, get_args
 
 from assets.mir import returns
 from assets.mir.inputs import BANK, INSTRUMENTS, NEW_BUSINESS, OUTSTANDING, SECTOR
@@ -21,6 +19,9 @@ from resources.declarations.contracts import (
 )
 from resources.declarations.module import computed, selected
 from resources.declarations.step_context import Closing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DEPOSITS_AND_LOANS = (NEW_BUSINESS, OUTSTANDING)
 ANY_INDICATORS = (*DEPOSITS_AND_LOANS, *returns.RETURN_INPUTS)
@@ -130,7 +131,9 @@ INDICATORS = Table(
 
 
 @computed(CATALOGUE, needs_any=ANY_INDICATORS)
-def catalogue(closing: Closing[MirSettings]) -> pd.DataFrame:
+def catalogue(closing: Closing[MirSettings]) -> "pd.DataFrame":
+    import pandas as pd
+
     sdmx = closing.settings.sdmx
     if sdmx.area.upper() not in (sdmx.reference_area, "_Z"):
         closing.warn(

@@ -1,10 +1,9 @@
 """National figures: banks' volumes grossed up, and the choice of what may be published."""
 
 from dataclasses import replace
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 import numpy as np
-import pandas as pd
 
 from assets.mir import grossing
 from assets.mir.frames import whole
@@ -17,6 +16,9 @@ from resources.declarations.contracts import BOOLEAN, INTEGER, MONEY, NUMBER, TE
 from resources.declarations.module import computed
 from resources.declarations.queries import reads_of
 from resources.declarations.step_context import Closing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TOTALS, CELLS, BY_BANK = "mir/national_totals", "mir/national_cells", "mir/national_banks"
 GROSSING_FACTORS = grossing.GROSSING_FACTORS
@@ -68,7 +70,7 @@ NATIONAL = Table(
     reads=[*dict.fromkeys(reads_of(TOTALS) + reads_of(CELLS) + reads_of(BY_BANK))],
     needs_any=ANY_INDICATORS,
 )
-def national_indicators(closing: Closing[MirSettings]) -> pd.DataFrame:
+def national_indicators(closing: Closing[MirSettings]) -> "pd.DataFrame":
     totals = whole(closing, TOTALS)
     if totals.empty:
         return totals
@@ -84,14 +86,14 @@ def national_indicators(closing: Closing[MirSettings]) -> pd.DataFrame:
     return totals.assign(status=status, published=status == "published")
 
 
-def _business(by_bank: pd.DataFrame, cells: pd.DataFrame) -> Business:
+def _business(by_bank: "pd.DataFrame", cells: "pd.DataFrame") -> Business:
     banks = sorted(set(by_bank.bank_id))
 
-    def volumes(rows: pd.DataFrame, index: str) -> pd.DataFrame:
+    def volumes(rows: "pd.DataFrame", index: str) -> "pd.DataFrame":
         table = rows.pivot(index=index, columns="bank_id", values="volume")
         return table.reindex(columns=banks).fillna(0.0)
 
-    def by_name(rows: pd.DataFrame) -> np.ndarray:
+    def by_name(rows: "pd.DataFrame") -> np.ndarray:
         return np.asarray(volumes(rows, "name").reindex(NAMES, fill_value=0.0), dtype=float)
 
     known = {} if cells.empty else volumes(cells, "indicators").T

@@ -1,6 +1,6 @@
 """Who is in the month's figures, and how: by contracts, by a return, as nil, or as an estimate."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from assets.mir.exported_figures import Rows
 from assets.mir.frames import whole
@@ -20,6 +20,9 @@ from resources.declarations.contracts import DATE, TEXT, Check, Column, Table
 from resources.declarations.module import computed, previous, selected
 from resources.declarations.queries import reads_of
 from resources.declarations.step_context import Closing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 UNNAMED = "unnamed"
 NAMED_BANKS = "mir/named_banks"
@@ -93,7 +96,9 @@ def is_national(settings: MirSettings, reporters: Rows) -> bool:
     ],
     needs_any=PARTS,
 )
-def nil_returns(closing: Closing[MirSettings]) -> pd.DataFrame | None:
+def nil_returns(closing: Closing[MirSettings]) -> "pd.DataFrame | None":
+    import pandas as pd
+
     named = list(whole(closing, NAMED_BANKS).itertuples())
     with_contracts = {row.input for row in named if not row.is_return}
     empty = [part.name for part in PARTS if closing.has(part) and part.name not in with_contracts]

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import get_args
-
-import pandas as pd
+from typing import TYPE_CHECKING, get_args
 
 from assets.mir.inputs import BANK, NEW_BUSINESS, OUTSTANDING
 from assets.mir.sdmx import time_span
@@ -29,6 +27,9 @@ from resources.declarations.contracts import (
 )
 from resources.declarations.module import computed
 from resources.declarations.step_context import Closing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FAULTS_SHOWN = 10
 
@@ -179,7 +180,9 @@ class _Entry:
 
 
 @computed(RETURNED, reads=RETURN_INPUTS, needs_any=RETURN_INPUTS)
-def returns(closing: Closing[MirSettings]) -> pd.DataFrame:
+def returns(closing: Closing[MirSettings]) -> "pd.DataFrame":
+    import pandas as pd
+
     entries = [
         _Entry(
             row["bank_id"],

@@ -1,8 +1,6 @@
 """Savings-bond rates in two steps: contracts within a bank, then banks by reported volume."""
 
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from assets.mir.frames import whole
 from assets.mir.inputs import BANK, SAVINGS_BONDS
@@ -23,6 +21,9 @@ from resources.declarations.contracts import (
 from resources.declarations.module import computed, selected
 from resources.declarations.queries import reads_of
 from resources.declarations.step_context import Closing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TOTALS = "mir/savings_bond_totals"
 BONDS_OR_RETURNS = (SAVINGS_BONDS, BOND_RETURNS)
@@ -96,7 +97,9 @@ RATES = Table(
 
 
 @computed(BUCKETS, needs_any=BONDS_OR_RETURNS)
-def buckets(closing: Closing[MirSettings]) -> pd.DataFrame:
+def buckets(closing: Closing[MirSettings]) -> "pd.DataFrame":
+    import pandas as pd
+
     return pd.DataFrame(
         {
             "bucket": bucket.name,
@@ -110,8 +113,10 @@ def buckets(closing: Closing[MirSettings]) -> pd.DataFrame:
 
 
 @computed(RATES, reads=reads_of(TOTALS))
-def rates(closing: Closing[MirSettings]) -> pd.DataFrame:
+def rates(closing: Closing[MirSettings]) -> "pd.DataFrame":
     """Buckets share no bond, so each is judged on its own."""
+    import pandas as pd
+
     totals, rules = whole(closing, TOTALS), closing.settings.confidentiality
 
     def status_of(bucket: Any) -> str:

@@ -1,6 +1,6 @@
 """Delivered payment schedules: each is checked against its loan, then solved for its rates."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from assets.mir.frames import whole
 from assets.mir.inputs import BANK, CONTRACT, NEW_BUSINESS, SCHEDULES, SOURCE_LINE
@@ -11,6 +11,9 @@ from resources.declarations.contracts import BOOLEAN, MONEY, NUMBER, Check, Colu
 from resources.declarations.module import computed
 from resources.declarations.queries import reads_of
 from resources.declarations.step_context import Closing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PAYMENTS = "mir/scheduled_payments"
 APRC_FORMULA = (
@@ -79,8 +82,10 @@ SCHEDULE_FAULTS = Table(
 )
 
 
-def as_arrays(flows: pd.DataFrame) -> tuple[pd.DataFrame, Schedules, Contracts]:
+def as_arrays(flows: "pd.DataFrame") -> "tuple[pd.DataFrame, Schedules, Contracts]":
     """The loans of some rows of PAYMENTS, with their schedules and their terms."""
+    import pandas as pd
+
     loans = flows.drop_duplicates("source_line")
     schedules = Schedules(
         loans.amount.to_numpy(),
@@ -97,7 +102,7 @@ def as_arrays(flows: pd.DataFrame) -> tuple[pd.DataFrame, Schedules, Contracts]:
 
 
 @computed(SCHEDULED_LOANS, SCHEDULE_FAULTS, reads=reads_of(PAYMENTS), needs_any=[SCHEDULES])
-def scheduled_loans(closing: Closing[MirSettings]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def scheduled_loans(closing: Closing[MirSettings]) -> "tuple[pd.DataFrame, pd.DataFrame]":
     flows = whole(closing, PAYMENTS)
     if flows.empty:
         return flows, flows
@@ -124,7 +129,7 @@ def scheduled_loans(closing: Closing[MirSettings]) -> tuple[pd.DataFrame, pd.Dat
     return rates[~found.unusable], faults[found.any_wrong]
 
 
-def _require_one_loan_a_schedule(closing: Closing[MirSettings], loans: pd.DataFrame) -> None:
+def _require_one_loan_a_schedule(closing: Closing[MirSettings], loans: "pd.DataFrame") -> None:
     faults = {
         "is not a loan: remove its payments": ~loans.instrument.str.startswith("loan"),
         "was agreed twice this month: give each agreement its own contract_id": loans.duplicated(

@@ -1,6 +1,6 @@
 """What contracts are read against: calendar months between their dates, and who is resident."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from assets.mir.inputs import NEW_BUSINESS, OUTSTANDING, PARTS
 from assets.mir.settings import MirSettings
@@ -8,6 +8,9 @@ from regclose.mir.areas import euro_area
 from resources.declarations.contracts import DATE, NUMBER, TEXT, Check, Column, Table
 from resources.declarations.module import computed, selected
 from resources.declarations.step_context import Closing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TERMS = Table(
     name="mir.terms",
@@ -51,7 +54,9 @@ RESIDENT_COUNTRIES = Table(
 
 
 @computed(RESIDENT_COUNTRIES, needs_any=[NEW_BUSINESS, OUTSTANDING])
-def resident_countries(closing: Closing[MirSettings]) -> pd.DataFrame:
+def resident_countries(closing: Closing[MirSettings]) -> "pd.DataFrame":
+    import pandas as pd
+
     settings, members = closing.settings, euro_area(closing.period)
     area = settings.sdmx.reference_area
     if settings.resident_countries:

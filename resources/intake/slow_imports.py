@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
-# It imports them for a few statistical expectations, and they are a third of its time.
-SELDOM_USED = ("altair", "scipy.stats")
+# It imports them for a few rare expectations and its cloud, and they are a third of its time.
+SELDOM_USED = ("altair", "scipy.stats", "jsonschema", "requests")
 LONG_READ_BYTES = 20_000_000
 _importing = threading.Lock()
 

@@ -161,4 +161,10 @@ class Module:
             ]
             for step in self.steps
         }
-        return tuple(TopologicalSorter(graph).static_order())
+        sorter, ordered = TopologicalSorter(graph), list[Step]()
+        sorter.prepare()
+        while ready := sorter.get_ready():
+            # Queries first: they can run while a Python step computes.
+            ordered += sorted(ready, key=lambda step: step.build is not None)
+            sorter.done(*ready)
+        return tuple(ordered)

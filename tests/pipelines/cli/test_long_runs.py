@@ -1,5 +1,6 @@
 """A command of several closings: Dagster beside it, one pack a period, and turns for others."""
 
+import errno
 import os
 import shutil
 import signal
@@ -13,7 +14,12 @@ import psutil
 import pytest
 
 from assets.catalogue import open_folder
+from assets.outputs import DuePack
+from assets.pack import writing
 from pipelines.definitions.instance import dagster_home
+from resources.declarations.periods import parse_period
+from resources.folder.durable import files_in
+from resources.warehouse.run_history import history_of
 from tests.bank import HISTORY
 from tests.lender import YEARS, every_table, exposures, lender, states
 
@@ -180,3 +186,56 @@ def test_a_period_has_its_whole_pack_whatever_becomes_of_its_last_module(bank):
     closed(333_000, "--period", period, expect=1)
     assert states(bank)[period] == "failed"
     assert "The last run failed" in (outputs / "report.html").read_text("utf-8")
+
+
+def stock_of(bank, months, settings=""):
+    bank.configure(f'modules = ["mir"]\n{settings}')
+    for number, month in enumerate(months, 1):
+        bank.deliver(month, "mir_outstanding", STOCK.format(number * 111_000))
+    return bank
+
+
+def test_a_pack_written_beside_the_next_closing_is_that_of_its_own_period(bank):
+    months = ("2025-01", "2025-02", "2025-03")
+    stock_of(bank, months).run(months[0], months[-1])
+    assert not any(row["files"] for row in bank.status())
+    files = files_in(bank.path / "outputs" / months[0])
+    written = {name: path.read_bytes() for name, path in files.items()}
+    assert b"111,000" in written["report.html"] and b"222,000" not in written["report.html"]
+
+    shutil.rmtree(bank.path / "outputs" / months[0])
+    bank.command("export", "--period", months[0])
+    assert {name: path.read_bytes() for name, path in files.items()} == written
+
+
+def test_a_pack_that_cannot_be_written_fails_the_backfill_but_stops_no_closing(
+    bank, webhook, monkeypatch
+):
+    months, (address, alerts) = ("2025-01", "2025-02", "2025-03"), webhook
+    stock_of(bank, months, f'[cycle]\nwebhook = "{address}"')
+    write_into = writing.write_into
+
+    def on_a_full_disk(directory, pack):
+        if pack.period.month == 1:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write_into(directory, pack)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(writing, "write_into", on_a_full_disk)
+        output = " ".join(bank.run(months[0], months[-1], expect=1).split())
+    assert (
+        "outputs/2025-01 could not be written" in output and "Not finished: mir 2025-01." in output
+    )
+    assert len(alerts) == 1 and "No space left" in str(alerts)
+    assert [row["period"] for row in bank.status() if row["files"]] == ["2025-01"]
+    assert "mir 2025-01: files written" in bank.run(months[0], months[-1])
+
+
+def test_an_export_edited_before_its_pack_is_written_again(bank):
+    stock_of(bank, ["2025-01"]).run("2025-01")
+    folder, export = open_folder(bank.path), bank.path / "outputs/2025-01/mir/return_B_sdmx.csv"
+    true_content, pack = export.read_bytes(), DuePack(folder, parse_period("2025-01"))
+    pack.add(folder.module("mir"))
+    export.write_bytes(true_content.replace(b"111000", b"9990000"))
+    pack.write(history_of(folder.warehouse))
+    assert export.read_bytes() == true_content

@@ -115,8 +115,11 @@ def test_a_stopped_backfill_leaves_no_run_open_and_no_process(bank, three_closed
             assert time.monotonic() < deadline
             time.sleep(0.2)
     statuses = [status for status, *_ in records(bank)]
-    assert statuses[0] == "SUCCESS" and set(statuses) <= {"SUCCESS", "FAILURE"}
+    assert set(statuses) <= {"SUCCESS", "FAILURE"}
+    assert stop == "SIGKILL" or statuses[0] == "SUCCESS"  # A kill may lose what was on its way.
     bank.command(*BACKFILL)
+    recorded = {tags["dagster/partition"] for e, tags, _ in records(bank) if e == "SUCCESS"}
+    assert recorded == set(YEARS)
     assert every_table(bank) == every_table(three_closed_years)
 
 

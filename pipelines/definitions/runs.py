@@ -60,7 +60,7 @@ def dagster_runs(folder: Folder, plan: Sequence[Target]) -> Iterator[Runs]:
     except DatabaseError as error:
         raise RegcloseError(
             f"Dagster's history in {folder.state} could not be written: {error.orig}. "
-            "Check the free space; that folder holds no figure, and can be deleted."
+            "Check the free space; no figure is kept only there, so it can be deleted."
         ) from None
 
 

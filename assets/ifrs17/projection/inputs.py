@@ -37,7 +37,7 @@ FUNDS = Input(
     key=("fund_id",),
     columns=(
         FUND_ID,
-        replace(MODEL, optional=True, default="variable_fee"),
+        replace(MODEL, optional=True, default="variable_fee", codes=("general", "variable_fee")),
         Column("cash", MONEY, "Cash, less payables. A new fund holds its premiums here."),
         Column("unit_expense", MONEY, "The cost of running one contract next year.", minimum=0),
         rate("expense_inflation_pct", "Its yearly growth.", -5, 50, default=0),

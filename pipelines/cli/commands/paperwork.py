@@ -37,28 +37,35 @@ class Paperwork:
 
     def write_due(self) -> None:
         for pack in list(self.due.values()):
-            with self._noting_trouble(pack.closing), self._lock(pack.closing):
-                self._write(pack, history_of(self.folder.warehouse))
-        self.due.clear()
+            with self._settling(pack), self._lock(pack.closing):
+                pack.write(history_of(self.folder.warehouse))
 
     def mend(self, target: Target, heading: str) -> bool:
         """Whether the closing lacked files: they are now written, or the reason is said."""
-        with self._noting_trouble(target, heading), self._lock(target):
-            if not mend_outputs(self.folder, *target):
-                return False
+        try:
+            with self._lock(target):
+                if not mend_outputs(self.folder, *target):
+                    return False
             say(f"{heading}: files written from the stored figures")
+        except (RegcloseError, OSError) as error:
+            self._give_up(target, heading, str(error))
         return True
 
     def _write(self, pack: DuePack, ledger: RunHistory) -> None:
+        with self._settling(pack):
+            pack.write(ledger)
+
+    @contextmanager
+    def _settling(self, pack: DuePack) -> Iterator[None]:
         del self.due[pack.period]
         try:
-            pack.write(ledger)
+            yield
         except (RegcloseError, OSError) as error:
             # The closing's run has ended well, so nothing else would tell the webhook.
             module, period = pack.closing
-            run_id = ledger.computed[module.name, period].run_id
-            trouble = report_failure(self.folder, module.name, label(period), run_id, str(error))
-            self._note(pack.closing, "\n".join(filter(None, [str(error), trouble])))
+            trouble = report_failure(self.folder, module.name, label(period), "", str(error))
+            cause = "\n".join(filter(None, [str(error), trouble]))
+            self._give_up(pack.closing, in_words([pack.closing]), cause)
 
     @contextmanager
     def _lock(self, target: Target) -> Iterator[None]:
@@ -66,13 +73,6 @@ class Paperwork:
         with exclusive(self.folder, f"the files of {in_words([target])}", warn):
             yield
 
-    @contextmanager
-    def _noting_trouble(self, target: Target, heading: str = "") -> Iterator[None]:
-        try:
-            yield
-        except (RegcloseError, OSError) as error:
-            self._note(target, str(error), heading)
-
-    def _note(self, target: Target, cause: str, heading: str = "") -> None:
-        say(f"{heading or in_words([target])}: {cause}", style="red", stderr=True)
+    def _give_up(self, target: Target, heading: str, cause: str) -> None:
+        say(f"{heading}: {cause}", style="red", stderr=True)
         self.unwritten.append(target)

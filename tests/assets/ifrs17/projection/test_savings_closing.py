@@ -46,6 +46,7 @@ def test_the_thesis_fund_is_booked_at_the_value_of_its_assets(thesis):
 MISTAKES = {
     "too old": ("savings_model_points", {"age": 130}, "WOMEN-42 is of, or reaches, an age"),
     "uncovered": ("savings_funds", {"cash": 0}, "savings_funds.csv, line 2: Fund THESIS holds"),
+    "no such model": ("savings_funds", {"model": "premium_allocation"}, "line 2, column model"),
     "books": ("savings_actuals", {"benefits": 9e6}, "line 2: The reserve of group THESIS-2024"),
     "no books": ("savings_actuals", None, "savings_actuals has no row for THESIS-2024"),
 }

@@ -51,7 +51,9 @@ class Series:
                 warehouse.make_way()
                 heading = f"[{number}/{len(plan)}] {in_words([target])}"
                 if self._is_to_run(target, heading):
-                    self._run(target, heading, pack_follows=number < last)
+                    # After a failure the pack may be unwritable, and then the old one must stay.
+                    is_sound = all(period != target[1] for _, period in self.failed)
+                    self._run(target, heading, pack_follows=number < last and is_sound)
             self.paperwork.write_due()
 
     def _will_write_pack(self, target: Target) -> bool:

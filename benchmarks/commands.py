@@ -99,6 +99,16 @@ def demo(scratch: Path, earlier: Path, rounds: int) -> Row:
     return "The demo's five first modules", now, "Release 0.1.0", then
 
 
+def earlier_demo(scratch: Path, earlier: Path, rounds: int) -> Row:
+    """Today's demo closes more, so both also close the files of the earlier one."""
+    folder = scratch / "earlier-demo"
+    timed(earlier, *REGCLOSE, "demo", str(folder), "--no-close")
+    span = ("--from", "2023-01", "--to", "2025-12")
+    turns = (partial(afresh, code, folder, *span) for code in (ROOT, earlier))
+    now, then = in_turns(rounds, *turns)
+    return "Closing the demo files of 0.1.0", now, "Release 0.1.0", then
+
+
 def unpack_earlier(directory: Path) -> Path:
     archive = directory.with_suffix(".zip")
     subprocess.run(["git", "archive", "-o", archive, EARLIER], cwd=ROOT, check=True)
@@ -108,7 +118,7 @@ def unpack_earlier(directory: Path) -> Path:
 
 
 def main() -> None:
-    parts = ("closings", "backfill", "demo")
+    parts = ("closings", "backfill", "demo", "earlier_demo")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="*", choices=parts, default=parts)
     parser.add_argument("--rounds", type=int, default=3)
@@ -119,7 +129,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
         scratch = Path(directory)
         rows = [*closings(scratch, options.rounds)] if "closings" in options.only else []
-        if chosen := [each for each in (backfill, demo) if each.__name__ in options.only]:
+        against_earlier = (backfill, demo, earlier_demo)
+        if chosen := [each for each in against_earlier if each.__name__ in options.only]:
             earlier = unpack_earlier(scratch / "earlier")
             rows += [each(scratch, earlier, options.rounds) for each in chosen]
     for name, ours, other, theirs in rows:

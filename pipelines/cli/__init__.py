@@ -71,8 +71,6 @@ def main() -> None:
         stream.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
     # Dagster and Great Expectations make millions of objects, which each collection would walk.
     gc.set_threshold(200_000, 30, 100)
-    # A thread back from a short query would wait 5 ms for one that is writing a workbook.
-    sys.setswitchinterval(0.0003)
     try:
         app()
     finally:

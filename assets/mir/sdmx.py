@@ -106,7 +106,7 @@ def as_xml(rows: Sequence[Mapping[str, str]], sender: str, period: date, dataflo
 
     data = SubElement(root, "message:DataSet", structureRef="MIR", action="Information")
     indent(root)
-    # As text: a tree of their many small elements takes a tenth of a closing.
+    # As text: a tree of their many small elements is slow to build and to write.
     data.text = "{series}" * bool(rows)
     before, _, after = tostring(root, "unicode").rpartition("{series}")
     series = "".join(map(_series, rows)) + "\n  " * bool(rows)

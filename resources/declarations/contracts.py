@@ -142,9 +142,7 @@ class Input(Contract):
 
     def is_named(self, file: Path) -> bool:
         name = file.name.lower().removesuffix(".gz")
-        return (name.rpartition(".")[0] or name) == self.name or fnmatchcase(
-            name, self.published_as
-        )
+        return Path(name).stem == self.name or fnmatchcase(name, self.published_as)
 
     @property
     def relation(self) -> str:

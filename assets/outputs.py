@@ -39,8 +39,7 @@ def write_outputs(
         ledger = ledger or history_of(folder.warehouse)
         if approval := ledger.approved.get((module.name, period)):
             require_unaltered(folder, module, period)
-        if ledger.versions(module.name, period):
-            _write_approved(folder, module, period)
+        _write_approved(folder, ledger.versions(module.name, period))
         if has_pack(folder, module):
             files = write_files(folder, period, [module], ledger)
             paths = (folder.outputs(period) / name for name in PACK)
@@ -57,8 +56,7 @@ def write_own_files(
     if not has_pack(folder, module):
         return write_outputs(folder, module, period, ledger)
     with _explaining_errors(module, period), folder.warehouse.session():
-        if ledger.versions(module.name, period):
-            _write_approved(folder, module, period)
+        _write_approved(folder, ledger.versions(module.name, period))
         outdated = [tables_directory(module.name), *PACK]
         files = write_exports(folder, module, period, ledger, outdated)
     to_come = (name for name in PACK if name != JOURNAL or module.accounts)
@@ -131,7 +129,7 @@ def mend_outputs(folder: Folder, module: Module, period: date) -> bool:
         require_unaltered(folder, module, period)
         write_outputs(folder, module, period)
     else:
-        _write_approved(folder, module, period)
+        _write_approved(folder, overview.ledger.versions(module.name, period))
     return True
 
 
@@ -148,9 +146,9 @@ def keep_approved_outputs(folder: Folder, approval: Approval) -> Path:
     return approved_directory(folder, approval)
 
 
-def _write_approved(folder: Folder, module: Module, period: date) -> None:
-    with folder.warehouse.read() as connection:
-        for approval in read_history(connection).versions(module.name, period):
+def _write_approved(folder: Folder, versions: list[Approval]) -> None:
+    for approval in versions:
+        with folder.warehouse.read() as connection:
             write_approved_files(connection, folder, approval)
 
 

@@ -19,7 +19,7 @@ from resources.folder.layout import Folder
 from resources.folder.locks import exclusive
 from resources.intake.extracts.ingredients import recorded_extracts
 from resources.intake.extracts.records import StoredExtract, extracts_of, stored_preparation
-from resources.orchestration.webhook import report_failure
+from resources.orchestration.webhook import reported
 from resources.warehouse.recovery import recover
 from resources.warehouse.run_history import RunHistory, read_history
 from resources.warehouse.statements import Connection
@@ -80,9 +80,8 @@ def carry_out(folder: Folder, order: Order, say: Say, meanwhile: Errand | None =
 
 def alerted(folder: Folder, order: Order, closed: Closed) -> Closed:
     """Tells the webhook of a failure."""
-    cause = closed.failure or ""
-    trouble = report_failure(folder, order.module, label(order.period), order.run_id, cause)
-    return replace(closed, failure="\n".join(filter(None, [cause, trouble])))
+    cause = reported(folder, order.module, label(order.period), order.run_id, closed.failure or "")
+    return replace(closed, failure=cause)
 
 
 @contextmanager

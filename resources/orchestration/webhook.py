@@ -31,3 +31,8 @@ def report_failure(folder: Folder, module: str, period: str, run_id: str, cause:
     except (OSError, HTTPException, ValueError) as error:
         return f"The webhook could not be called: {error}"
     return None
+
+
+def reported(folder: Folder, module: str, period: str, run_id: str, cause: str) -> str:
+    """The cause, once the webhook has been told of it, with any trouble in telling it."""
+    return "\n".join(filter(None, [cause, report_failure(folder, module, period, run_id, cause)]))

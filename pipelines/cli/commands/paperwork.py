@@ -15,7 +15,7 @@ from resources.declarations.periods import label
 from resources.folder.layout import Folder
 from resources.folder.locks import exclusive
 from resources.folder.placement import check_place
-from resources.orchestration.webhook import report_failure
+from resources.orchestration.webhook import reported
 from resources.warehouse.run_history import RunHistory, history_of
 
 
@@ -63,8 +63,7 @@ class Paperwork:
         except (RegcloseError, OSError) as error:
             # The closing's run has ended well, so nothing else would tell the webhook.
             module, period = pack.closing
-            trouble = report_failure(self.folder, module.name, label(period), "", str(error))
-            cause = "\n".join(filter(None, [str(error), trouble]))
+            cause = reported(self.folder, module.name, label(period), "", str(error))
             self._give_up(pack.closing, in_words([pack.closing]), cause)
 
     @contextmanager

@@ -1,5 +1,7 @@
+import errno
 import gc
 import json
+import os
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -61,6 +63,20 @@ def three_closed_years(new_bank):
 @pytest.fixture
 def closed(three_closed_years, tmp_path):
     return three_closed_years.copy(tmp_path / "closed")
+
+
+@pytest.fixture
+def held_open(monkeypatch):
+    """As on Windows, a file that is open can be neither moved nor replaced, nor can its folder."""
+    held, replace = set(), os.replace
+
+    def refusing(source, destination):
+        if any(e.is_relative_to(source) or e == Path(destination) for e in held):
+            raise PermissionError(errno.EACCES, "It is being used by another process", str(source))
+        replace(source, destination)
+
+    monkeypatch.setattr(os, "replace", refusing)
+    return held
 
 
 @pytest.fixture

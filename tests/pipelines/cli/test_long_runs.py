@@ -8,7 +8,6 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 
 import dagster as dg
 import psutil
@@ -245,19 +244,13 @@ def test_an_export_edited_before_its_pack_is_written_again(bank):
     assert export.read_bytes() == true_content
 
 
-def test_a_file_held_open_leaves_every_file_of_its_period_as_it_was(bank, monkeypatch):
+def test_a_file_held_open_leaves_every_file_of_its_period_as_it_was(bank, held_open):
     periods = ("2023-12", "2024-01")
     stock_of(lender(bank, periods[:1]), periods).configure('modules = ["mir", "collective"]')
     bank.run(*periods)
-    outputs, replace = bank.path / "outputs" / periods[0], Path.replace
+    outputs = bank.path / "outputs" / periods[0]
     before = {name: path.read_bytes() for name, path in files_in(outputs).items()}
-
-    def unless_held(source, target):
-        if source == outputs / "mir":
-            raise PermissionError(errno.EACCES, "In use", str(source))
-        return replace(source, target)
-
-    monkeypatch.setattr(Path, "replace", unless_held)
+    held_open.add(outputs / "mir" / "return_B.xlsx")
     output = bank.command(
         "run", "--from", periods[0], "--to", periods[1], "--force", expect=1
     ).output

@@ -1,7 +1,6 @@
 """Folders as they are really kept: linked, read-only, oddly named, and open in Excel on Windows."""
 
 import csv
-import errno
 import io
 import os
 import subprocess
@@ -26,20 +25,6 @@ on_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs links or pe
 
 def files(directory):
     return {path: path.read_bytes() for path in directory.rglob("*") if path.is_file()}
-
-
-@pytest.fixture
-def held_open(monkeypatch):
-    """As on Windows, a file that is open can be neither moved nor replaced, nor can its folder."""
-    held, replace = set(), os.replace
-
-    def refusing(source, destination):
-        if any(e.is_relative_to(source) or e == Path(destination) for e in held):
-            raise PermissionError(errno.EACCES, "It is being used by another process", str(source))
-        replace(source, destination)
-
-    monkeypatch.setattr(os, "replace", refusing)
-    return held
 
 
 def test_a_file_open_in_excel_leaves_every_other_as_it_was(bank, held_open):
